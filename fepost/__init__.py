@@ -1,0 +1,1 @@
+"""Fatigue life and utilisation of welded joints from finite element results."""

@@ -1,0 +1,61 @@
+"""What a criterion returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fepost.resistance.curve import SNCurve
+from fepost_readers.arrays import Floats, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One criterion at the points of one weld. NaN in `damage` means not assessed."""
+
+    stress_range: Floats
+    """MPa; NaN for the interaction equations."""
+    life: Floats
+    """In the unit of the design life; inf without damage."""
+    damage: Floats
+    utilisation: Floats
+    non_proportionality: Floats
+    plane: Floats
+    """(points, 3) the critical plane's normal in the point's frame; NaN if there is none."""
+    flags: Mapping[str, Mask] = field(default_factory=dict)
+    """Name in `fepost.criteria.flags.FLAGS` -> (points,)."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Curves, Miner sum and options as resolved, fit for JSON."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The cycles of one counted signal over the whole duty, and the curve that they meet."""
+
+    signal: str
+    """Such as "sigma_perp"."""
+    ranges: Floats
+    """MPa, largest first, with all factors and mean stress terms applied."""
+    counts: Floats
+    curve: SNCurve
+    """With partial factor and thickness correction applied."""
+    miner: float
+    """The plain sum of counts over endurances."""
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """One criterion at one point, in enough detail to redo it by hand."""
+
+    outcome: Outcome
+    lines: tuple[tuple[str, str], ...]
+    """The calculation in order: what is computed, and its formula with the numbers put in."""
+    paths: Mapping[str, Floats]
+    """Event -> (samples, 3) sigma_perp, sigma_par and tau over one repeat."""
+    spectra: tuple[Spectrum, ...]
+    event_shares: Mapping[str, float]
+    """Each event's damage when it acts alone, over the sum of those."""
+    load_shares: Mapping[str, float]
+    """Each load's damage when it acts alone, over the sum of those."""
+    planes: tuple[Floats, Floats, Floats] | None = None
+    """theta and phi in degrees, and the damage on each (theta, phi) plane."""

@@ -1,0 +1,1 @@
+"""A job: TOML turned into validated, frozen records, which are also the Python interface."""

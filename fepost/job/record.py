@@ -1,0 +1,19 @@
+"""The base of every record in a job, and the number types they share."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+# Strict, or `true` and "12" would pass for numbers.
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Point = tuple[Number, Number, Number]
+
+
+class Record(BaseModel):
+    """Frozen, and an unknown key is an error. A field's docstring is its help text."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True
+    )

@@ -1,0 +1,1 @@
+"""S-N curves, design codes and corrections."""

@@ -1,0 +1,51 @@
+"""Weld points: what every stress concept hands to the criteria."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fepost.job.welds import Weld
+from fepost_readers.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class ReadOut:
+    """How a hot-spot stress came about, so that a checker can redo it."""
+
+    rule: str
+    distances: Floats
+    """(points, stations) mm from the toe, or below the surface for a linearisation."""
+    weights: Floats
+    """(stations,) the point's stress is the weighted sum over the stations."""
+    stress: Floats
+    """(points, stations, loads, 3)"""
+
+
+@dataclass(frozen=True, eq=False)
+class WeldPoints:
+    """The points of one weld line or surface. A node occurs once in it."""
+
+    name: str
+    weld: Weld
+    """The job's entry. One entry gives several `WeldPoints` with "auto", and on shells."""
+    labels: tuple[str, ...]
+    """The solver's node labels, as INSTANCE.LABEL in an assembly."""
+    stress: Floats
+    """(points, loads, 3) sigma_perp, sigma_par, tau per unit load in MPa. NaN: not assessed."""
+    thickness: Floats
+    """(points,) mm, NaN where unknown."""
+    nodes: Ints | None = None
+    """(points,) indices into the model. None for stresses given in the job."""
+    position: Floats | None = None
+    """(points, 3) in the model's units."""
+    frame: Floats | None = None
+    """(points, 3, 3) rows x (across the weld), y (along it), z (outward normal)."""
+    distance: Floats | None = None
+    """(points,) mm along the weld."""
+    lines: tuple[Ints, ...] = ()
+    """Polylines through the points; a closed one ends on its first point."""
+    triangles: Ints | None = None
+    """(triangles, 3) indices of points, where the weld is a surface."""
+    read_out: ReadOut | None = None
+    flags: Mapping[str, Mask] = field(default_factory=dict)
+    """Name in `fepost.welds.flags.FLAGS` -> (points,). A point without stress has a flag."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Solver files to `FEModel`, and load files to channels. Knows nothing of fatigue."""
