@@ -1,0 +1,1 @@
+"""Meshing, loading and solving that the model generators share. Units: mm, N, MPa."""
