@@ -1,8 +1,8 @@
 """The job's `[material]`, `[assessment]` and `[criteria]`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fepost.job.curves import CurveSpec
 from fepost.job.record import NotNegative, Number, Positive, Record
@@ -40,6 +40,14 @@ class Assessment(Record):
     """Partial factor that multiplies the loads."""
     non_proportional: bool | None = None
     """Forces the answer at every node. Default: decided per node."""
+
+    @model_validator(mode="after")
+    def _unit_has_a_life(self) -> Self:
+        if self.life_unit not in (None, "cycles", "repeats") and self.design_life is None:
+            raise ValueError(
+                f"`life_unit` needs `design_life`. Add how many {self.life_unit} the duty takes"
+            )
+        return self
 
 
 class CriterionOptions(Record):

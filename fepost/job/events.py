@@ -33,6 +33,11 @@ class EventLoad(Record):
         """The keys that differ from their defaults."""
         return set(self.model_dump(exclude_defaults=True))
 
+    @property
+    def is_static(self) -> bool:
+        """Only `mean` is given."""
+        return {"mean"} in (self.given(), self.model_fields_set)
+
 
 class Block(Record):
     """One level of a block spectrum."""
@@ -85,7 +90,7 @@ class Event(Record):
                     f"`{min(wrong)}` of load '{name}' needs a `history`. "
                     "Add one, or use `amplitude` and `mean`"
                 )
-            if self.history and given != {"mean"} and (wrong := given & HARMONIC_KEYS):
+            if self.history and not load.is_static and (wrong := given & HARMONIC_KEYS):
                 raise ValueError(
                     f"`{min(wrong)}` of load '{name}' is for harmonic events. "
                     "With a `history`, use `channel`, `scale` and `offset`, or `mean` alone"

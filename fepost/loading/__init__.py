@@ -1,0 +1,6 @@
+"""Events turned into load values over time."""
+
+from fepost.loading.build import build_duty
+from fepost.loading.duty import Duty, Segment
+
+__all__ = ["Duty", "Segment", "build_duty"]
