@@ -1,26 +1,24 @@
 """The neutral model that every reader returns. Everything is in the file's own units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Literal
+
+import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
+from fepost_readers.elements import Behaviour as Behaviour
+from fepost_readers.elements import CellKind as CellKind
+from fepost_readers.errors import InputError, suggest
+from fepost_readers.files import UNFINISHED, reading
+from fepost_readers.labels import LARGEST_LABEL, Lookup
+from fepost_readers.tensors import COMPONENTS as COMPONENTS
 
-COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
-
-CellKind = Literal[
-    "hex8", "hex20", "wedge6", "wedge15", "tet4", "tet10", "pyramid5", "pyramid13",
-    "tri3", "tri6", "quad4", "quad8", "line2", "line3",
-]  # fmt: skip
-
-# "surface" is a triangle or quadrilateral of which the file does not say what it stands for.
-# "expanded-shell" is a solid cell that CalculiX made of a shell element: its first corners
-# (four of a hexahedron, three of a wedge) are the bottom face and the next ones the top.
-Behaviour = Literal[
-    "solid", "shell", "expanded-shell", "plane-stress", "plane-strain", "axisymmetric",
-    "surface", "line",
-]  # fmt: skip
+ASK_FOR_STRESS = (
+    "Ask the solver for it: *EL FILE with S in CalculiX and Abaqus, or export the stress tensor "
+    "with all its components."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,3 +87,146 @@ class FEModel:
     files: tuple[Path, ...] = ()
     """Every file that was read: results, deck and includes."""
     notes: tuple[str, ...] = ()
+    deck_labels: Ints | None = None
+    """(nodes,) where CalculiX has expanded shells: the deck's node that each node was made of."""
+    deck_problem: str = ""
+    """Why the deck of the same name was not used."""
+    unfinished: bool = False
+    """The file was not closed, so its last increment may not be the end of its step."""
+
+    @property
+    def cell_count(self) -> int:
+        return sum(len(block.labels) for block in self.cells)
+
+    def select(self, step: int | None = None, increment: int | None = None) -> Step:
+        """The state of a step: its last increment by default. `increment` also numbers modes."""
+        numbers = list(dict.fromkeys(state.number for state in self.steps if state.fields))
+        if not numbers:
+            raise InputError("the file holds no stress tensor", ASK_FOR_STRESS, self.path)
+        choices = f"Steps with stress: {_listed(numbers)}."
+        choices += f" The file is cut off. {UNFINISHED}" if self.unfinished else ""
+        if step is None and len(numbers) > 1:
+            remedy = f"Say which with `step`. {choices}"
+            raise InputError("the file has several steps", remedy, self.path)
+        number = numbers[0] if step is None else step
+        if number not in numbers:
+            raise InputError(f"there is no step {number} with stress", choices, self.path)
+        states = [state for state in self.steps if state.number == number]
+        modes = {state.mode: state for state in states if state.mode is not None}
+        known = modes or {state.increment: state for state in states}
+        word = "mode" if modes else "increment"
+        remedy = f"Set `increment` to one of its {word}s: {_listed(list(known))}."
+        if increment is None and self.unfinished and states[-1] is self.steps[-1]:
+            problem = f"the file is cut off, so step {number} may not have reached its full load"
+            raise InputError(problem, f"{UNFINISHED} {remedy}", self.path)
+        if increment is None and len(modes) > 1:
+            raise InputError(f"step {number} holds several modes", remedy, self.path)
+        if increment is not None and increment not in known:
+            raise InputError(f"step {number} has no {word} {increment}", remedy, self.path)
+        return states[-1] if increment is None else known[increment]
+
+    def stress(self, step: Step, field: str | None = None) -> Stress:
+        """Decode one stress state. Nothing is kept, so each call reads it again."""
+        with reading(self.path, f"step {step.number}"):
+            if not step.fields:
+                raise InputError(f"increment {step.increment} holds no stress", ASK_FOR_STRESS)
+            if field is not None:
+                return self.decode(step, _named(field, step.fields, "stress tensor"))
+            if len(step.fields) > 1:
+                remedy = f"Say which with `field`: {', '.join(step.fields)}."
+                raise InputError("the file has several stress tensors", remedy)
+            return self.decode(step, step.fields[0])
+
+    def require_mesh(self) -> None:
+        """Refuse a report that was read without its deck: it has values but no geometry."""
+        if not np.isfinite(self.points).all():
+            remedy = "Name the Abaqus input file (.inp) with `deck` under [model], or with --deck."
+            raise InputError("a report holds no mesh, and no deck was found", remedy, self.path)
+
+    def label(self, index: int) -> str:
+        """A node's label as the user writes it: `LABEL`, or `INSTANCE.LABEL` in an assembly."""
+        instance = "" if self.node_instance is None else self.instances[self.node_instance[index]]
+        return f"{instance}.{self.labels[index]}" if instance else str(self.labels[index])
+
+    def nodes_labelled(self, label: int | str) -> Ints:
+        """Every node that a label can mean, in any instance; none if it is unknown."""
+        instance, _, number = str(label).strip().rpartition(".")
+        if not (number.isascii() and number.isdigit() and len(number) <= len(str(LARGEST_LABEL))):
+            return np.empty(0, np.int64)
+        for lookup in self._lookups:
+            first, last = np.searchsorted(lookup.sorted, [int(number), int(number) + 1])
+            found = lookup.order[first:last]
+            if len(found):
+                break
+        if instance:
+            wanted = self.instances.index(_named(instance, self.instances, "instance", self.path))
+            found = (
+                found if self.node_instance is None else found[self.node_instance[found] == wanted]
+            )
+        return found
+
+    @cached_property
+    def _lookups(self) -> list[Lookup]:
+        return [Lookup(labels) for labels in (self.deck_labels, self.labels) if labels is not None]
+
+    def find_nodes(self, labels: Iterable[int | str]) -> Ints:
+        """Node indices, in the order given. A shell node of the deck gives all made of it."""
+        indices = [np.empty(0, np.int64)]
+        for label in labels:
+            found = self.nodes_labelled(label)
+            if not len(found):
+                span = f"{self.labels.min()} to {self.labels.max()}"
+                remedy = f"Check the label: those of this model lie between {span}."
+                raise InputError(f"there is no node {label}", remedy, self.path)
+            if self.node_instance is not None and np.ptp(self.node_instance[found]):
+                remedy = f"Write one of: {_listed([self.label(index) for index in found])}."
+                raise InputError(f"several instances have a node {label}", remedy, self.path)
+            indices.append(found.astype(np.int64))
+        return np.concatenate(indices)
+
+    def node_set(self, name: str) -> Ints:
+        """The nodes of a set, in any letter case. `INSTANCE.` may be left out if only one fits."""
+        return self._set(name, self.node_sets, "node set")
+
+    def element_set(self, name: str) -> Ints:
+        """The cells of a set, named as for `node_set`."""
+        return self._set(name, self.element_sets, "element set")
+
+    def _set(self, name: str, sets: Mapping[str, Ints], what: str) -> Ints:
+        try:
+            return sets[_named(name, sets, what, self.path)]
+        except InputError as error:
+            if sets and not self.deck_problem:
+                raise
+            remedy = self.deck_problem or (
+                "The model has no sets: name the input deck with `deck` under [model], "
+                "or give node labels."
+            )
+            raise InputError(error.problem, remedy, self.path) from None
+
+    def require_same_mesh(self, other: "FEModel") -> Ints | None:
+        """Refuse another mesh. If only the node order differs, `other.points[result]` is ours."""
+        from fepost_readers.compare import node_order
+
+        return node_order(self, other)
+
+
+def _named(name: str, known: Iterable[str], what: str, path: Path | None = None) -> str:
+    """The known name that the user means: the same, in another case, or without its instance."""
+    names, folded = list(known), name.strip().casefold()
+    fitting = (
+        [choice for choice in names if choice == name]
+        or [choice for choice in names if choice.casefold() == folded]
+        or [choice for choice in names if choice.casefold().endswith(f".{folded}")]
+    )
+    if len(fitting) > 1:
+        remedy = f"Write one of: {_listed(fitting)}."
+        raise InputError(f"more than one {what} is called '{name}'", remedy, path)
+    if not fitting:
+        raise InputError(f"there is no {what} '{name}'", suggest(name, names), path)
+    return fitting[0]
+
+
+def _listed(items: list[int] | list[str]) -> str:
+    shown = items if len(items) <= 12 else [*items[:10], "...", items[-1]]
+    return ", ".join(map(str, shown))

@@ -1,0 +1,1 @@
+"""CalculiX result files."""

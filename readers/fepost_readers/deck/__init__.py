@@ -1,0 +1,1 @@
+"""The input deck of CalculiX and Abaqus."""

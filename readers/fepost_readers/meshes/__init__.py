@@ -1,0 +1,1 @@
+"""Meshes of pyvista and meshio, and the files that they read."""

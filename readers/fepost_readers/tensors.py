@@ -1,0 +1,84 @@
+"""Component names, component order and rotation of stress tensors."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fepost_readers.arrays import Floats
+from fepost_readers.errors import InputError
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
+_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_AXES = {"x": 0, "y": 1, "z": 2, "1": 0, "2": 1, "3": 2}
+
+
+def split_component(name: str) -> tuple[str, int] | None:
+    """Take "S.S13", "SXZ", "stress_zx" or "SX" apart into a stem and an index of COMPONENTS."""
+    match = re.fullmatch(r"(.*?)[ _.:-]?([xyz]{2}|[123]{2})", name.strip(), re.IGNORECASE)
+    if match:
+        first, second = (_AXES[axis] for axis in match[2].lower())
+        return match[1], int(_MATRIX[first, second])
+    match = re.fullmatch(r"(s|sig|sigma|stress|)[ _.]?([xyz])", name.strip(), re.IGNORECASE)
+    return (match[1], _AXES[match[2].lower()]) if match else None
+
+
+def named_columns(names: Sequence[str]) -> dict[int, int]:
+    """Index of COMPONENTS -> the first column that is named like it."""
+    columns: dict[int, int] = {}
+    for column, name in enumerate(names):
+        if found := split_component(name):
+            columns.setdefault(found[1], column)
+    return columns
+
+
+def stated_columns(order: Sequence[str]) -> dict[int, int]:
+    """`named_columns` of the user's component order, which must name all six."""
+    columns = named_columns(order)
+    if len(order) != 6 or len(columns) != 6:
+        remedy = 'Name each component once, such as ["xx", "yy", "zz", "xy", "zx", "yz"].'
+        raise InputError(f"component_order {list(order)} is no order of a tensor", remedy)
+    return columns
+
+
+def arrange(values: Floats, columns: dict[int, int]) -> Floats:
+    """(..., 6) from the given columns. What a plane or shell tensor leaves out is zero."""
+    tensors = np.zeros((*values.shape[:-1], 6))
+    for component, column in columns.items():
+        tensors[..., component] = values[..., column]
+    return blank_partial(tensors)
+
+
+def blank_partial(tensors: Floats) -> Floats:
+    """Make, in place, every tensor wholly NaN that has a component which is not finite."""
+    tensors[~np.isfinite(tensors).all(axis=-1)] = np.nan
+    return tensors
+
+
+def to_global(tensors: Floats, axes: Floats) -> Floats:
+    """Tensors (..., 6) given in local axes (..., 3, 3), whose rows are unit vectors."""
+    turned = np.swapaxes(axes, -1, -2) @ tensors[..., _MATRIX] @ axes
+    result: Floats = turned[..., _ROWS, _COLUMNS]
+    return result
+
+
+def unit(vectors: Floats) -> Floats:
+    """Unit vectors along the last axis; NaN for a vector of no length."""
+    result: Floats = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return result
+
+
+def axes_from(first: Floats, in_plane: Floats) -> Floats:
+    """Right-handed axes (..., 3, 3) from the first axis and a vector in the 1-2 plane."""
+    third = unit(np.cross(first, in_plane))
+    first = np.broadcast_to(unit(first), third.shape)
+    return np.stack([first, np.cross(third, first), third], axis=-2)
+
+
+def rotation(axis: Floats, degrees: float) -> Floats:
+    """The matrix that turns column vectors about an axis, by the right-hand rule."""
+    cross = np.cross(np.eye(3), unit(axis))
+    angle = np.radians(degrees)
+    matrix: Floats = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    return matrix
