@@ -1,0 +1,33 @@
+"""Column names and units as people write them."""
+
+import re
+import unicodedata
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+_SYMBOL = (
+    r"(?:[kKMGmcdu\u03bc]?(?:N ?m{0,2}|Pa|m|s|g|V|Hz|rad|bar|strain|\u03b5|e)|lbf?s?|kips?|ksi|psi"
+    r"|ft|in|t|h|min|sec|deg|degrees?|rpm|cycles?|seconds?|\u00b0C?|%|1|-)(?:\^?-?[23])?"
+)
+_UNIT = re.compile(rf"{_SYMBOL}(?:[ *./\u00b7-]{_SYMBOL}){{0,4}}|[Uu]nits?:?|\[.*\]|\(.*\)")
+
+
+def fold(name: str) -> str:
+    """The name without what people vary freely: letter case, blanks and underscores."""
+    return re.sub(r"[\s_\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """ "Fx [kN]" and "Fx (kN)" as name and unit."""
+    if (match := _BRACKETED.fullmatch(heading[:500])) and match[1]:
+        return match[1], (match[2] or match[3] or "").strip()
+    return heading, ""
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a usual unit, or anything in brackets."""
+    return text != "1" and _UNIT.fullmatch(unicodedata.normalize("NFKC", text)) is not None
+
+
+def unnamed(column: int) -> str:
+    """The name of a column without a heading."""
+    return f"column {column + 1}"
