@@ -1,19 +1,176 @@
-"""The whole job."""
+"""The whole job, and the checks that span its tables."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, model_validator
 
 from fepost.job.assessment import Assessment, CriterionOptions, Material
+from fepost.job.construction import RecordType
 from fepost.job.events import Event
+from fepost.job.messages import KeyedError, at_key
 from fepost.job.model import Load, Model
+from fepost.job.paths import anchored
 from fepost.job.record import Record
+from fepost.job.source import line_of, parse
 from fepost.job.welds import Weld
+from fepost_readers.errors import InputError
+from fepost_readers.tables import read_text
+
+_LISTS = {"weld": "welds", "event": "events"}
 
 
-class Job(Record):
-    """Everything that one assessment needs."""
+class Job(Record, metaclass=RecordType):
+    """Everything that one assessment needs. Its keys are those of the job file."""
 
     model: Model | None = None
-    loads: dict[str, Load] = {}
+    """The FE model. Not needed if all stresses are given in the job."""
+    loads: dict[str, Load] = Field(default={})
+    """The unit load cases of the FE run, by name."""
     events: tuple[Event, ...]
+    """The duty: one [[events]] table for each way the loads vary."""
     welds: tuple[Weld, ...]
+    """One [[welds]] table for each weld."""
     material: Material = Material()
+    """The parent metal."""
     assessment: Assessment = Assessment()
-    criteria: dict[str, CriterionOptions] = {}
+    """What is checked, and against which limits."""
+    criteria: dict[str, CriterionOptions] = Field(default={})
+    """Curves and options of single criteria."""
+
+    _file: Path | None = PrivateAttr(None)
+    _text: str = PrivateAttr("")
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a job file. Its paths are taken from the folder that it is in."""
+        file = Path(path)
+        text = read_text(file)
+        with _located(file, text, None):
+            job = anchored(cls(**parse(text, file)), file.absolute().parent)
+        job._file, job._text = file.absolute(), text
+        return job
+
+    @property
+    def file(self) -> Path | None:
+        """The job file, if the job was read from one."""
+        return self._file
+
+    def replace(self, **tables: Any) -> Self:
+        """A checked copy with other tables, such as `job.replace(events=[...])`."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        job = type(self)(**(kept | tables))
+        job._file = self._file  # but not its text, whose lines no longer fit
+        return job
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        _check_names("events", [event.name for event in self.events])
+        _check_names("welds", [weld.name for weld in self.welds])
+        for number, weld in enumerate(self.welds):
+            _check_source(self, weld, number)
+        return self
+
+
+def is_on_model(weld: Weld) -> bool:
+    """Whether the weld's stress comes from the FE model."""
+    return weld.stress is None and weld.table is None
+
+
+def as_job(job: "Job | str | os.PathLike[str]") -> Job:
+    """A job with absolute paths. Those of a job built in Python start at the working folder."""
+    if isinstance(job, Job):
+        return anchored(job, Path.cwd())
+    if isinstance(job, str | os.PathLike):
+        return Job.from_file(job)
+    raise InputError(
+        f"a {type(job).__name__} is no job", "Give the path of a job file, or a fepost.Job."
+    )
+
+
+def with_criteria(job: Job, names: Sequence[str] | str | None) -> Job:
+    """The job with another choice of criteria."""
+    if not names:
+        return job
+    chosen = [names] if isinstance(names, str) else list(names)
+    settings = job.assessment.model_dump(exclude_unset=True)
+    return job.replace(assessment=settings | {"criteria": "all" if chosen == ["all"] else chosen})
+
+
+@contextmanager
+def located(job: Job) -> Iterator[None]:
+    """Errors raised within that name no file get the job's file and line."""
+    with _located(job.file, job._text, job):
+        yield
+
+
+@contextmanager
+def _located(file: Path | None, text: str, job: Job | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None:
+            raise
+        line = line_of(error.key if isinstance(error, KeyedError) else _key_of(error, job), text)
+        place = ", ".join(filter(None, [f"line {line}" if line else "", error.place]))
+        raise InputError(error.problem, error.remedy, file, place) from None
+
+
+def _key_of(error: InputError, job: Job | None) -> tuple[str | int, ...]:
+    """The table that a place such as "weld 'toe'" stands for."""
+    kind, _, rest = error.place.partition(" '")
+    name = rest.partition("'")[0]
+    if job is not None and kind in _LISTS:
+        names = [record.name for record in getattr(job, _LISTS[kind])]
+        return (_LISTS[kind], names.index(name)) if name in names else ()
+    return ("loads", name) if kind == "load" else ()
+
+
+def _check_names(table: str, names: Sequence[str]) -> None:
+    if not names:
+        raise at_key((table,), "there are none", f"Add at least one [[{table}]] table.")
+    seen = set()
+    for number, name in enumerate(names):
+        key = (table, number, "name")
+        if not name.strip() or any(letter < " " for letter in name):
+            raise at_key(key, "the name is empty or not on one line", "Give it a plain name.")
+        if name in seen:
+            raise at_key(key, f"two {table} are called '{name}'", "Rename one of them.")
+        seen.add(name)
+
+
+def _check_source(job: Job, weld: Weld, number: int) -> None:
+    """A weld's stress comes from exactly one place, and that place has what the events need."""
+    key = ("welds", number)
+    sources = [name for name in ("nodes", "stress", "table") if getattr(weld, name) is not None]
+    if not sources and weld.method == "surface":
+        sources = ["nodes"]
+    if len(sources) != 1:
+        problem = f"has both `{'` and `'.join(sources[:2])}`" if sources else "has no stress"
+        raise at_key(
+            key, f"weld '{weld.name}' {problem}", "Give one of `nodes`, `stress`, `table`."
+        )
+    if getattr(weld, sources[0]) in ("", (), {}):
+        raise at_key((*key, sources[0]), "this is empty", "Fill it in, or remove the weld.")
+    if sources == ["nodes"]:
+        if job.model is None:
+            raise at_key(
+                (*key, "nodes"),
+                f"weld '{weld.name}' needs an FE model",
+                "Add [model] with `results` and `units`, or give the weld's `stress`.",
+            )
+        if not job.loads and not any(event.steps for event in job.events):
+            raise at_key(
+                ("loads",),
+                "the job does not say which steps are its loads",
+                "Add a table for each load, such as [loads.bending] with `step = 1`.",
+            )
+    elif transient := next((event for event in job.events if event.steps), None):
+        raise at_key(
+            (*key, sources[0]),
+            f"weld '{weld.name}' has no stress for the `steps` of event '{transient.name}'",
+            "Give the weld `nodes`, or assess it in a job of its own.",
+        )
