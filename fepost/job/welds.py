@@ -1,12 +1,24 @@
 """The job's `[[welds]]`: where stress is read, and how strong the detail is."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
 
 from fepost.job.curves import CurveSpec
+from fepost.job.extrapolation import LINEARISED, parse_rule
 from fepost.job.record import NotNegative, Point, Positive, Record
 
 Method = Literal["hot-spot", "notch", "nominal", "surface"]
+AUTO = "auto"
+
+# Keys that would have no effect with any other method.
+_METHODS_OF_KEY = {
+    "extrapolation": ("hot-spot",),
+    "distance": ("nominal",),
+    "radius": ("notch",),
+    "toward": ("hot-spot", "nominal", "notch"),
+}
 
 
 class Weld(Record):
@@ -24,14 +36,29 @@ class Weld(Record):
     table: Path | None = None
     """Instead of `nodes`: a table of node, load, sigma_perp, sigma_par and tau."""
 
+    box: tuple[Point, Point] | None = None
+    """With "auto": keep the nodes between these two corners, in the model's coordinates."""
+    within: str | None = None
+    """With "auto": keep the nodes of this node set or element set."""
+    near: Point | None = None
+    """With "auto": keep only the weld nearest to this point, in the model's coordinates."""
+    drop: tuple[Annotated[int, Field(strict=True, ge=1)], ...] = ()
+    """With "auto": numbers of found welds to leave out, as `fepost welds` lists them."""
+
     extrapolation: str = "0.4t/1.0t"
-    """The hot-spot rule."""
+    """The hot-spot rule: a name, distances such as "0.5t/1.5t" or "4/8/12mm", or "linearised"."""
+    distance: Positive | None = None
+    """For nominal stress from the model: how far from the toe it is read, mm."""
     thickness: Positive | None = None
     """Plate thickness, mm. Measured from the mesh if left out."""
     toward: Point | None = None
     """A point on the plate's side of the toe, in the model's coordinates."""
     radius: Positive = 1.0
     """Reference radius of a notch, mm: 1 or 0.05."""
+    max_element_size: Positive | None = None
+    """Longest element across the toe or notch that is not flagged, mm. Default: the rule's."""
+    max_traction: Positive = 0.1
+    """Largest surface traction that is not flagged, as a share of the weld's peak stress."""
 
     joint: Literal["fillet", "butt"] = "fillet"
     """Sets the default shear curve and thickness exponent."""
@@ -51,3 +78,45 @@ class Weld(Record):
     """Factor on all stresses, for misalignment that the model leaves out."""
     non_proportional: bool | None = None
     """Forces the answer for this weld. Default: that of `[assessment]`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _screens_the_whole_surface_by_default(cls, keys: Any) -> Any:
+        is_screening = isinstance(keys, dict) and keys.get("method") == "surface"
+        if is_screening and all(keys.get(key) is None for key in ("nodes", "stress", "table")):
+            return {**keys, "nodes": AUTO}
+        return keys
+
+    @field_validator("extrapolation")
+    @classmethod
+    def _is_a_rule(cls, text: str) -> str:
+        if text.strip().lower() in (LINEARISED, "linearized"):
+            return LINEARISED
+        return parse_rule(text).name
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        sources = [key for key in ("nodes", "stress", "table") if getattr(self, key) is not None]
+        if not sources:
+            raise ValueError("the weld has no stress. Add `nodes`, `stress` or `table`")
+        if len(sources) > 1:
+            raise ValueError(f"`{sources[0]}` and `{sources[1]}` exclude each other. Remove one")
+        if not getattr(self, sources[0]):
+            raise ValueError(f"`{sources[0]}` is empty. Fill it in")
+        if self.nodes and self.method == "nominal" and self.distance is None:
+            raise ValueError("nominal stress is read away from the toe. Add `distance`, in mm")
+        return self
+
+    @model_validator(mode="after")
+    def _uses_every_key(self) -> Self:
+        given = {
+            key for key, field in Weld.model_fields.items() if getattr(self, key) != field.default
+        }
+        if self.nodes != AUTO and (narrowing := given & {"box", "within", "near", "drop"}):
+            raise ValueError(
+                f'`{min(narrowing)}` narrows a search. Set nodes = "auto", or remove it'
+            )
+        for key, methods in _METHODS_OF_KEY.items():
+            if key in given and self.method not in methods:
+                raise ValueError(f'`{key}` has no effect with method "{self.method}". Remove it')
+        return self

@@ -1,7 +1,9 @@
 """Weld points: what every stress concept hands to the criteria."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from fepost.job.welds import Weld
 from fepost_readers.arrays import Floats, Ints, Mask
@@ -18,6 +20,12 @@ class ReadOut:
     """(stations,) the point's stress is the weighted sum over the stations."""
     stress: Floats
     """(points, stations, loads, 3)"""
+    parts: Mapping[str, Floats] = field(default_factory=dict)
+    """Of a linearisation: "membrane" and "bending" -> (stations,), which add up to `weights`."""
+
+    def part(self, name: str) -> Floats:
+        """(points, loads, 3) the membrane or the bending stress."""
+        return np.asarray(np.einsum("s,pslc->plc", self.parts[name], self.stress))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +57,34 @@ class WeldPoints:
     flags: Mapping[str, Mask] = field(default_factory=dict)
     """Name in `fepost.welds.flags.FLAGS` -> (points,). A point without stress has a flag."""
     warnings: tuple[str, ...] = ()
+
+    def take(self, kept: Ints) -> "WeldPoints":
+        """With these points only, in this order. Lines part where points are left out."""
+        place = np.full(len(self.labels), -1)
+        place[kept] = np.arange(len(kept))
+        pieces = (
+            piece[piece >= 0]
+            for line in self.lines
+            for piece in np.split(place[line], np.flatnonzero(place[line] < 0))
+        )
+        triangles, read_out = self.triangles, self.read_out
+        if triangles is not None:
+            triangles = place[triangles][(place[triangles] >= 0).all(axis=1)]
+        if read_out is not None:
+            read_out = replace(
+                read_out, distances=read_out.distances[kept], stress=read_out.stress[kept]
+            )
+        return replace(
+            self,
+            labels=tuple(self.labels[i] for i in kept.tolist()),
+            stress=self.stress[kept],
+            thickness=self.thickness[kept],
+            nodes=None if self.nodes is None else self.nodes[kept],
+            position=None if self.position is None else self.position[kept],
+            frame=None if self.frame is None else self.frame[kept],
+            distance=None if self.distance is None else self.distance[kept],
+            lines=tuple(piece for piece in pieces if len(piece) > 1),
+            triangles=triangles,
+            read_out=read_out,
+            flags={name: mask[kept] for name, mask in self.flags.items()},
+        )

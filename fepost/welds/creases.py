@@ -1,0 +1,97 @@
+"""Telling the true edges of a part from the kinks that a mesh leaves on a curved surface."""
+
+import numpy as np
+
+from fepost.welds.graphs import components, least_by
+from fepost.welds.surface import Surface, following
+from fepost.welds.vectors import dot, norm, unit
+from fepost_readers.arrays import Floats, Ints, Mask
+
+# Degrees by which the normal jumps at an edge.
+SLIGHT = 8.0
+"""Below this, no edge is a crease."""
+SHARP = 35.0
+"""From here a concave edge is always a crease, and below it a convex one never is."""
+FACETED = 50.0
+"""Up to here a convex edge may be one of a row of facets, as on a tube of eight elements."""
+_STANDS_OUT = 1.6
+
+
+def bends(surface: Surface) -> Floats:
+    """(half-edges,) degrees by which the normal jumps, positive where the edge is concave."""
+    own = np.flatnonzero(surface.on_face_edge & (surface.twin > np.arange(len(surface.twin))))
+    other = surface.twin[own]
+    left, right = _edge_normals(surface, own), _edge_normals(surface, other)
+    sine = dot(np.cross(right, left), unit(surface.chords(own)))
+    bend = np.zeros(len(surface.twin))
+    bend[own] = bend[other] = np.degrees(np.arctan2(sine, dot(left, right)))
+    return bend
+
+
+def creases(surface: Surface, bend: Floats) -> Mask:
+    """(half-edges,) where the smooth surface ends."""
+    sharp = (surface.twin < 0) | (bend >= SHARP) | (bend <= -FACETED)
+    doubtful = np.flatnonzero(~sharp & ((bend >= SLIGHT) | (bend <= -SHARP)))
+    if not len(doubtful):
+        return sharp
+    own, sides = np.abs(bend[doubtful]), (doubtful, surface.twin[doubtful])
+    kinks = np.where(sharp, 0, bend)
+    nearby = _next_kinks(surface, np.abs(kinks), sides)
+    curved = np.maximum(nearby, [_own_turn(surface, side) for side in sides])
+    stands_out = own > _STANDS_OUT * curved.min(axis=0) + _noise(surface, sides)
+    # A row of facets starts with half its kink, where it leaves a flat face.
+    leads_in = _next_kinks(surface, kinks, sides).max(axis=0) > 1.5 * own
+    in_a_row = (bend[doubtful] < 0) & (nearby.min(axis=0) > own / 3)
+    crease = sharp.copy()
+    crease[doubtful] = stands_out & ~leads_in & ~in_a_row
+    crease[_strays(surface, crease, np.flatnonzero(crease & ~sharp))] = False
+    return crease
+
+
+def _edge_normals(surface: Surface, half_edges: Ints) -> Floats:
+    return unit(surface.corner_normals[half_edges] + surface.corner_normals[following(half_edges)])
+
+
+def _next_kinks(surface: Surface, kinks: Floats, sides: tuple[Ints, Ints]) -> Floats:
+    """(2, edges) the largest kink about an edge's direction at the far end of its two faces."""
+    edges = np.flatnonzero(kinks > 1)
+    edges = edges[least_by(surface.start[edges], -kinks[edges])]
+    turn = np.zeros_like(surface.points)
+    turn[surface.start[edges]] = unit(surface.chords(edges)) * kinks[edges, None]
+    found = []
+    for side in sides:
+        faces, slot = surface.face_of[side], surface.slot[side]
+        count = surface.corner_counts[faces]
+        edge = slot % count  # the face's edge k starts at corner k and holds node count + k
+        far = surface.faces[faces, [(edge + 2) % count, (edge - 1) % count]]
+        found.append(np.abs(dot(turn[far], unit(surface.chords(side)))).max(axis=0))
+    return np.array(found)
+
+
+def _own_turn(surface: Surface, half_edges: Ints) -> Floats:
+    """Degrees by which a face's normal turns about the edge, from there to its centre."""
+    faces = surface.face_of[half_edges]
+    centre = np.where(surface.corner_counts[faces] == 3, 1 / 3, 1 / 2)[:, None].repeat(2, axis=1)
+    axes = surface.shape_functions(faces, centre)[1] @ surface.points[surface.faces[faces]]
+    turn = np.cross(unit(np.cross(axes[:, 0], axes[:, 1])), _edge_normals(surface, half_edges))
+    return np.degrees(np.abs(dot(turn, unit(surface.chords(half_edges)))))
+
+
+def _noise(surface: Surface, sides: tuple[Ints, Ints]) -> Floats:
+    """Degrees of kink that rounded coordinates can cause."""
+    widths = [
+        norm(np.cross(unit(surface.chords(side)), surface.chords(following(side))))
+        for side in sides
+    ]
+    return np.asarray(
+        np.degrees(4 * surface.resolution / np.maximum(np.min(widths, axis=0), 1e-150))
+    )
+
+
+def _strays(surface: Surface, crease: Mask, slight: Ints) -> Ints:
+    """Slight creases of up to two element edges that end in the middle of a smooth surface."""
+    start, end = surface.start[slight], surface.end[slight]
+    piece = components(len(surface.points), start, end)[start]
+    loose = np.bincount(surface.start[crease])[start] == 1
+    share = np.where(surface.sizes[surface.face_of[slight]] > 4, 0.25, 0.5)
+    return slight[(np.bincount(piece, share)[piece] <= 2) & (np.bincount(piece, loose)[piece] > 0)]

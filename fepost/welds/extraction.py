@@ -1,0 +1,109 @@
+"""Applying the plans to the stress of each load."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.job.welds import AUTO, Weld
+from fepost.welds.checks import flag_warnings, implausible_size, implausible_thickness
+from fepost.welds.plan import Plan
+from fepost.welds.planning import Planning, placed
+from fepost.welds.points import ReadOut, WeldPoints
+from fepost_readers.arrays import Floats
+from fepost_readers.errors import InputError
+from fepost_readers.model import FEModel, Stress
+
+
+def extract(
+    model: FEModel, welds: Sequence[Weld], stresses: Sequence[Stress], mm: float, to_mpa: Floats
+) -> list[WeldPoints]:
+    """The points of all welds that have `nodes`, with their stress per unit load.
+
+    `mm` is the length of the model's unit, and `to_mpa[i]` turns `stresses[i]` into MPa per unit
+    load. Each stress is fetched once, in order, and not kept.
+    """
+    on_model = [weld for weld in welds if weld.nodes is not None]
+    if not on_model:
+        return []
+    first, *others = Planning(model, mm).of_all(on_model)
+    plans = [first.warning(*implausible_size(model, mm)), *others]
+    readings = [_Reading(plan, len(to_mpa)) for plan in plans]
+    for load, (stress, factor) in enumerate(zip(stresses, to_mpa, strict=True)):
+        for reading in readings:
+            with placed(reading.plan.points.name):
+                reading.add(load, stress, factor)
+    return [reading.points() for reading in readings]
+
+
+def find_welds(model: FEModel, weld: Weld, mm: float) -> list[WeldPoints]:
+    """What a weld with `nodes = "auto"` finds in the mesh, with no loads in its stress."""
+    plans = Planning(model, mm).found(weld)
+    if plans:
+        plans[0] = plans[0].warning(*implausible_size(model, mm))
+    return [_checked(plan) for plan in plans]
+
+
+class _Reading:
+    """The stress at one plan's stations, as the loads come in."""
+
+    def __init__(self, plan: Plan, loads: int) -> None:
+        self.plan = plan
+        self.stress = np.empty((*plan.rows.shape[:2], loads, 3))
+        self.traction = np.zeros(plan.rows.shape[:2])
+        """The largest so far, over the peak stress of its load."""
+        self.missing = np.zeros(len(plan.valid), bool)
+
+    def add(self, load: int, stress: Stress, factor: float) -> None:
+        plan, weld = self.plan, self.plan.points.weld
+        plane, traction = plan.read(plan.source(stress))
+        missing = plan.valid & ~np.isfinite(plane).all(axis=(1, 2))
+        # Results on part of the mesh are no fault if the whole surface is only screened.
+        is_screening = weld.method == "surface" and weld.nodes == AUTO
+        if missing.any() and (missing.all() or not is_screening):
+            raise InputError(
+                f"load {load + 1} has no stress, or NaN, at or next to node "
+                f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} of {len(missing)} nodes)",
+                "Check that the solver converged and wrote stress for all elements round the weld.",
+            )
+        self.missing |= missing
+        usable = plan.valid & ~missing
+        plane[~usable] = np.nan
+        self.stress[:, :, load] = factor * plane
+        combined = plane if plan.choose_station else plan.weights @ plane
+        if (peak := _largest_principal(combined[usable]).max(initial=0)) > 0:
+            self.traction[usable] = np.maximum(self.traction[usable], traction[usable] / peak)
+
+    def points(self) -> WeldPoints:
+        plan, stations = self.plan.refusing("no-stress", self.missing), self.stress
+        stations[self.missing] = np.nan
+        points = plan.points
+        if plan.choose_station:
+            chosen = np.arange(len(stations)), np.argmin(self.traction, axis=1)
+            points = replace(points, stress=stations[chosen], frame=plan.frames[chosen])
+            traction = self.traction[chosen]
+        else:
+            points = replace(points, stress=np.einsum("s,pslc->plc", plan.weights, stations))
+            traction = self.traction.max(axis=1)
+        if plan.distances is not None:
+            read_out = ReadOut(plan.rule, plan.distances, plan.weights, stations, plan.parts)
+            points = replace(points, read_out=read_out)
+        high = plan.traction_free & (traction > points.weld.max_traction)
+        return _checked(replace(plan, points=points).flagging("traction", high, traction))
+
+
+def _largest_principal(plane: Floats) -> Floats:
+    across, along, shear = np.moveaxis(plane, -1, 0)
+    return np.asarray(np.abs(across + along) / 2 + np.hypot((across - along) / 2, shear))
+
+
+def _checked(plan: Plan) -> WeldPoints:
+    """The points with only the flags that are raised, and with a warning for each."""
+    points = plan.points
+    warnings = (
+        *points.warnings,
+        *implausible_thickness(points),
+        *flag_warnings(points, plan.measures),
+    )
+    flags = {name: mask for name, mask in points.flags.items() if mask.any()}
+    return replace(points, flags=flags, warnings=warnings)

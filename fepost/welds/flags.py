@@ -1,0 +1,30 @@
+"""What can be said about a weld point before any criterion sees it."""
+
+FLAGS = {
+    "leaves-plate": "not assessed: the read-out path leaves the plate",
+    "meets-weld": "not assessed: the read-out path meets another weld or part",
+    "no-thickness": "not assessed: the plate's thickness could not be measured; give `thickness`",
+    "no-stress": "not assessed: the result file holds no stress there",
+    "not-rounded": "not assessed: the surface is sharp or flat there, not a rounded notch",
+    "side-uncertain": (
+        "either side of the toe could be the plate, and only one is assessed; choose with `toward`"
+    ),
+    "toe-corner": "the toe line turns a sharp corner, so the direction across it is a compromise",
+    "plate-edge": "the toe seems to lie on the edge of a plate, which calls for a type b rule",
+    "coarse-mesh": "the elements are too coarse for the method, which can lower the stress",
+    "wrong-radius": "the notch radius is not the reference radius",
+    "wrong-thickness": "the mesh contradicts the stated thickness",
+    "rounded-coordinates": (
+        "the coordinates have too few digits for such small elements; give the input deck"
+    ),
+    "singular": "the node lies on a sharp concave edge, where the stress depends on the mesh",
+    "traction": "the surface is not free of traction: the mesh is coarse, or the face is loaded",
+}
+
+MEASURES = {
+    "coarse-mesh": "element length {:.3g} mm",
+    "wrong-radius": "radius {:.3g} mm",
+    "wrong-thickness": "measured {:.3g} mm",
+    "traction": "{:.0%} of the peak stress",
+}
+"""How a warning quotes the value behind a flag."""

@@ -1,0 +1,99 @@
+"""Effective notch stress: every node of the rounded surface is a point."""
+
+import numpy as np
+
+from fepost.job.welds import Weld
+from fepost.welds.curvature import at_centres, node_normals
+from fepost.welds.graphs import components, median_by
+from fepost.welds.hot_spot import SIZE_TOLERANCE
+from fepost.welds.notch_frames import NOISY, Rounding, rounding, towards_plate
+from fepost.welds.plan import Plan, at_nodes
+from fepost.welds.points import WeldPoints
+from fepost.welds.skin import Skin
+from fepost.welds.vectors import dot, norm, unit
+from fepost_readers.arrays import Floats, Ints
+
+_RADIUS_TOLERANCE = 1.25
+_LEAST_ARC = 8.0
+"""Degrees through which a surface must turn to count as a notch."""
+
+
+def rounded_nodes(skin: Skin, radius: float) -> Ints:
+    """The nodes of all concave surfaces of about this radius, in the model's units."""
+    surface = skin.surface
+    corners = surface.points[surface.faces[:, :3]]
+    narrowest = norm(corners - np.roll(corners, 1, axis=1)).min(axis=1)
+    faces = np.flatnonzero(narrowest < 1.7 * radius)
+    curvature, across = at_centres(skin, faces, node_normals(skin, faces))
+    # At the rim of a notch of linear elements, the normals turn by less than the notch does.
+    fitting = (curvature * radius > 0.55) & (curvature * radius < 1.6)
+    faces, curvature = surface.faces[faces[fitting]], curvature[fitting]
+    if not len(faces):
+        return np.zeros(0, np.intp)
+    root = components(len(surface.points), faces[:, :1].repeat(faces.shape[1]), faces.ravel())
+    patch = np.unique(root[faces[:, 0]], return_inverse=True)[1]
+    usual = radius * median_by(patch, curvature, patch.max() + 1)
+    large = np.bincount(patch) > 1
+    kept = large & (usual < _RADIUS_TOLERANCE) & (usual > 0.7)
+    return np.unique(faces[kept[patch]])
+
+
+def notch_plan(skin: Skin, nodes: Ints, weld: Weld, mm: float) -> tuple[Plan, Ints]:
+    """The plan for these surface nodes, and the connected patch of each of its points."""
+    notch = rounding(skin, nodes)
+    toward = None if weld.toward is None else np.array(weld.toward)
+    frames, depth = towards_plate(skin, notch, toward)
+    position, measured = skin.surface.points[nodes], mm * depth
+    place = np.full(len(skin.surface.points), -1)
+    place[nodes] = np.arange(len(nodes))
+    triangles = place[skin.surface.facets]
+    distance = mm * _distance_along(position, frames[:, 1], notch)
+    points = WeldPoints(
+        name="",
+        weld=weld,
+        labels=("",) * len(nodes),
+        stress=np.empty((len(nodes), 0, 3)),
+        thickness=measured if weld.thickness is None else np.full(len(nodes), weld.thickness),
+        nodes=nodes,
+        position=position,
+        frame=frames,
+        distance=distance,
+        triangles=triangles[(triangles >= 0).all(axis=1)],
+    )
+    plan = at_nodes(points, nodes, frames[:, None])
+    plan = plan.refusing("not-rounded", skin.singular[nodes] | (norm(frames[:, 0]) < 0.5))
+    radius, size = mm / notch.curvature, mm * notch.element_size
+    usual = median_by(notch.patch, radius, notch.patch.max() + 1)[notch.patch]
+    # A single node's radius is less certain than that of its patch.
+    off = np.abs(np.log([usual / weld.radius, radius / weld.radius]))
+    wrong = ~(off[0] < np.log(_RADIUS_TOLERANCE)) | ~(off[1] < 2 * np.log(_RADIUS_TOLERANCE))
+    limit = weld.max_element_size or weld.radius / np.where(notch.linear, 6, 4)
+    plan = plan.flagging(
+        "wrong-radius", wrong & plan.valid, np.nan_to_num(radius, nan=np.inf, posinf=np.inf)
+    )
+    plan = plan.flagging("coarse-mesh", size > SIZE_TOLERANCE * limit, size)
+    plan = plan.flagging("rounded-coordinates", notch.noise > 3 * NOISY)
+    order = np.lexsort((distance, notch.patch))
+    return plan.take(order), notch.patch[order]
+
+
+def _distance_along(position: Floats, along: Floats, notch: Rounding) -> Floats:
+    """The distance along the notch from one end of each patch, with the patches end to end."""
+    own, other = notch.links
+    step = dot(position[other] - position[own], unit(along[own] + along[other]))
+    begin = np.searchsorted(own, np.arange(len(position) + 1))
+    distance = np.full(len(position), np.nan)
+    front = np.unique(notch.patch, return_index=True)[1]
+    distance[front] = 0
+    while len(front):
+        counts = begin[front + 1] - begin[front]
+        links = np.arange(counts.sum()) + np.repeat(
+            begin[front] - np.cumsum(counts) + counts, counts
+        )
+        links = links[np.isnan(distance[other[links]])]
+        distance[other[links]] = distance[own[links]] + step[links]
+        front = np.unique(other[links])
+    least, most = np.zeros((2, notch.patch.max() + 1))
+    np.minimum.at(least, notch.patch, distance)
+    np.maximum.at(most, notch.patch, distance)
+    return np.asarray(distance + (np.cumsum(most - least) - most)[notch.patch])

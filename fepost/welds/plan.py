@@ -1,0 +1,92 @@
+"""The read-out: a sparse operator that is built once from the mesh and applied to each load."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+
+import numpy as np
+
+from fepost.welds.points import WeldPoints
+from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.model import Stress
+
+_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Where the stress of one weld line or surface is read. Each point has some stations."""
+
+    points: WeldPoints
+    """All but the stress. From a planner, `name` is only a suffix, such as "" or " top"."""
+    rows: Ints
+    """(points, stations, terms) rows of the source."""
+    shape: Floats
+    """(points, stations, terms) their weights in the station's tensor."""
+    frames: Floats
+    """(points, stations, 3, 3)"""
+    valid: Mask
+    """(points,) the others are not assessed, and need a flag that says why."""
+    weights: Floats = field(default_factory=lambda: np.ones(1))
+    """(stations,) in the point's stress."""
+    rule: str = ""
+    distances: Floats | None = None
+    """(points, stations) mm. With them, the stations' stress is kept in a `ReadOut`."""
+    parts: Mapping[str, Floats] = field(default_factory=dict)
+    """Weights of the parts that add up to `weights`."""
+    source: Callable[[Stress], Floats] = attrgetter("nodal")
+    """Gives (rows, 6)."""
+    traction_free: bool = True
+    """The stations lie on a free surface, so that traction there is an error of the mesh."""
+    choose_station: bool = False
+    """The stations are rival frames of one point, of which the freest of traction counts."""
+    measures: Mapping[str, Floats] = field(default_factory=dict)
+    """Flag -> (points,) the value behind it, which its warning quotes."""
+    line: int = 0
+    """Plans of one search with the same `line` are one weld, with one number."""
+
+    @property
+    def nodes(self) -> Ints:
+        assert self.points.nodes is not None
+        return self.points.nodes
+
+    def flagging(self, flag: str, where: Mask, measure: Floats | None = None) -> "Plan":
+        """With this flag raised at some more points."""
+        flags = {**self.points.flags, flag: where | self.points.flags.get(flag, False)}
+        measures = self.measures if measure is None else {**self.measures, flag: measure}
+        return replace(self, points=replace(self.points, flags=flags), measures=measures)
+
+    def refusing(self, flag: str, where: Mask) -> "Plan":
+        """With some more points not assessed, for the reason that the flag gives."""
+        return replace(self.flagging(flag, where), valid=self.valid & ~where)
+
+    def warning(self, *warnings: str) -> "Plan":
+        return replace(self, points=replace(self.points, warnings=self.points.warnings + warnings))
+
+    def take(self, kept: Ints) -> "Plan":
+        """With these points only."""
+        return replace(
+            self,
+            points=self.points.take(kept),
+            rows=self.rows[kept],
+            shape=self.shape[kept],
+            frames=self.frames[kept],
+            valid=self.valid[kept],
+            distances=None if self.distances is None else self.distances[kept],
+            measures={flag: values[kept] for flag, values in self.measures.items()},
+        )
+
+    def read(self, source: Floats) -> tuple[Floats, Floats]:
+        """Plane stress (points, stations, 3) and the size of the traction (points, stations)."""
+        tensor = np.einsum("pst,pstc->psc", self.shape, source[self.rows])[..., _TENSOR]
+        on_planes = self.frames @ tensor
+        plane = np.einsum(
+            "...ij,...ij->...i", on_planes[..., [0, 1, 0], :], self.frames[..., [0, 1, 1], :]
+        )
+        return plane, np.linalg.norm(on_planes[..., 2, :], axis=-1)
+
+
+def at_nodes(points: WeldPoints, rows: Ints, frames: Floats) -> Plan:
+    """The plan that reads each point's own row, in frames (points, stations, 3, 3)."""
+    rows = np.broadcast_to(rows[:, None, None], (*frames.shape[:2], 1))
+    return Plan(points, rows, np.broadcast_to(1.0, rows.shape), frames, np.ones(len(rows), bool))

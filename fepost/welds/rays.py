@@ -1,0 +1,87 @@
+"""Looking through the material, and out of it, along straight rays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.welds.graphs import least_by
+from fepost.welds.skin import Skin
+from fepost.welds.surface import Surface
+from fepost.welds.vectors import angle, dot, norm, unit
+from fepost_readers.arrays import Floats, Ints, Mask
+
+_RAYS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    """Where rays first leave the material. NaN for a ray that does not."""
+
+    distance: Floats
+    normal: Floats
+
+
+def first_hits(
+    surface: Surface, origin: Floats, direction: Floats, length: Floats, leaving: bool
+) -> tuple[Ints, Floats]:
+    """The first facet through which each ray leaves, or enters, the material, and how far it is."""
+    facet, distance = np.full(len(origin), -1), np.full(len(origin), np.nan)
+    for begin in range(0, len(origin), _RAYS_AT_ONCE):
+        part = slice(begin, begin + _RAYS_AT_ONCE)
+        rays, facets = surface.tree.along(origin[part], direction[part], length[part])
+        rays += begin
+        corners = surface.points[surface.facets[facets]]
+        normal = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        facing = dot(normal, direction[rays])
+        far = dot(corners[:, 0] - origin[rays], normal) / np.where(facing, facing, 1)
+        shares = surface.barycentric(facets, origin[rays] + far[:, None] * direction[rays])
+        met = (facing if leaving else -facing) > 1e-3
+        met &= (shares.min(axis=1) > -1e-3) & (far > 0) & (far <= length[rays])
+        first = np.flatnonzero(met)[least_by(rays[met], far[met])]
+        facet[rays[first]], distance[rays[first]] = facets[first], far[first]
+    return facet, distance
+
+
+def centres(surface: Surface, facets: Ints) -> Floats:
+    return np.asarray(surface.points[surface.facets[facets]].mean(axis=1))
+
+
+def look_through(skin: Skin, facets: Ints, direction: Floats, below: Floats | float = 0) -> Hits:
+    """From the centre of each facet, moved by the vector `below`, to the far side."""
+    surface = skin.surface
+    origin = centres(surface, facets)
+    far_facet, far = first_hits(
+        surface, origin + below, direction, np.full(len(facets), np.inf), True
+    )
+    hit = np.flatnonzero(far_facet >= 0)
+    position = (origin + below + far[:, None] * direction)[hit]
+    # The facets have found the far face. The distance is that between the curved faces.
+    near_side = surface.spots(facets[hit], origin[hit]).position - origin[hit]
+    far_side = surface.spots(far_facet[hit], position).position - position
+    far[hit] += dot(far_side - near_side, direction[hit])
+    normal = np.full(direction.shape, np.nan)
+    normal[hit] = skin.normals_within(far_facet[hit], position)
+    return Hits(far, normal)
+
+
+def facet_normals(skin: Skin, facets: Ints) -> Floats:
+    """The smooth normal at the centre of each facet."""
+    return unit(skin.normals(3 * facets[:, None] + np.arange(3)).sum(axis=1))
+
+
+def sound(skin: Skin, facets: Ints) -> tuple[Floats, Floats]:
+    """The depth of material below each facet, and the degrees by which the far side is askew."""
+    distinct, place = np.unique(facets, return_inverse=True)
+    down = -facet_normals(skin, distinct)
+    hits = look_through(skin, distinct, down)
+    return hits.distance[place], angle(hits.normal, down)[place]
+
+
+def covered(skin: Skin, facets: Ints, position: Floats, gap: Floats) -> Mask:
+    """Whether a face of another part, or of a root gap, lies within `gap` of these points."""
+    up = facet_normals(skin, facets)
+    corners = skin.surface.points[skin.surface.facets[facets]]
+    # Two meshes of one curved surface overlap a little, so the ray starts below the facet.
+    overlap = np.minimum(gap, 0.1 * norm(corners[:, 1] - corners[:, 0]))
+    other, _ = first_hits(skin.surface, position - overlap[:, None] * up, up, overlap + gap, False)
+    return np.asarray((other >= 0) & (dot(facet_normals(skin, other), up) < -0.9))

@@ -1,0 +1,128 @@
+"""Which side of a concave edge is the plate, and which the face of the weld.
+
+A plate is long for its thickness and has a parallel far side. A weld face is short, slants
+against whatever lies below it, and ends at a second toe.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.welds.graphs import median_by, split_by
+from fepost.welds.rays import covered, facet_normals, sound
+from fepost.welds.skin import Skin
+from fepost.welds.thickness import PARALLEL
+from fepost.welds.toes import Toes, toes_of
+from fepost.welds.vectors import dot
+from fepost.welds.walk import walk
+from fepost_readers.arrays import Floats, Ints, Mask
+
+_SAMPLES = 15
+_REACH = 4.0
+"""How many depths of material a side is followed."""
+_CERTAIN = 0.7
+"""The lead in points that settles the question."""
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """What lies on one side of each chain: medians over nodes spread along it."""
+
+    length: Floats
+    depth: Floats
+    skew: Floats
+    """Degrees between the surface and the far side, up to 30."""
+    ends_at_toe: Floats
+    """1 if it ends at a concave edge, else 0."""
+    rise: Floats
+    """Degrees by which the surface turns up within a third of its depth."""
+    hidden: Mask
+    """Another face lies close above it."""
+
+    @property
+    def slenderness(self) -> Floats:
+        return np.nan_to_num(self.length / self.depth, nan=0.1).clip(0.01, None)
+
+    @property
+    def could_be_plate(self) -> Mask:
+        return ~self.hidden & ((self.skew < 1.5 * PARALLEL) | (self.slenderness > 1.5))
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """One entry for each chain."""
+
+    left: Mask
+    """The plate lies on the left, and not on the right."""
+    certain: Mask
+    is_toe: Mask
+    """False for the mitre between two weld faces, a root gap, or a line on a plain surface."""
+
+
+def judge(skin: Skin, chains: list[Ints]) -> Verdict:
+    """The sides of chains of half-edges, which must be creases of the skin."""
+    mirrored = [skin.surface.twin[chain[::-1]] for chain in chains]
+    left, right = _survey(skin, toes_of(skin, chains), toes_of(skin, mirrored))
+    lead = (
+        np.clip(np.log(left.slenderness / right.slenderness), -1.5, 1.5)
+        + (right.skew - left.skew) / PARALLEL
+        + 0.5 * (right.ends_at_toe - left.ends_at_toe)
+    )
+    two_plates = np.minimum(left.slenderness, right.slenderness) > 2.5
+    two_plates &= np.maximum(left.skew, right.skew) < PARALLEL
+    certain = (np.abs(lead) > _CERTAIN) & ~two_plates
+    is_toe = (left.could_be_plate | right.could_be_plate) & ~left.hidden & ~right.hidden
+    # On a rounded toe, or one of a tied weld, the weld is the side that rises or is covered.
+    smooth = np.array([np.median(skin.bend[chain]) < 3 for chain in chains])
+    rise = (right.rise + 90 * right.hidden) - (left.rise + 90 * left.hidden)
+    return Verdict(
+        left=np.where(smooth, rise, lead) > 0,
+        certain=np.where(smooth, np.abs(rise) > PARALLEL, certain),
+        is_toe=np.where(smooth, np.abs(rise) > PARALLEL, is_toe),
+    )
+
+
+def _survey(skin: Skin, *both: Toes) -> list[Side]:
+    count = len(both[0].closed)
+    samples = [_spread(toes) for toes in both]
+    depths = [
+        median_by(toes.line[at], sound(skin, toes.corners[at] // 3)[0], count)
+        for toes, at in zip(both, samples, strict=True)
+    ]
+    least = np.fmin(*depths)
+    # Below a cruciform joint's toes, the plate is thinner than the weld's diagonal.
+    return [
+        _side(skin, toes.corners[at], toes.frames[at], toes.line[at], np.fmin(own, 2 * least))
+        for toes, at, own in zip(both, samples, depths, strict=True)
+    ]
+
+
+def _spread(toes: Toes) -> Ints:
+    """A few nodes of each line, leaving out its ends if it has others."""
+    picks = []
+    for nodes in split_by(toes.line):
+        inner = nodes[1:-1] if len(nodes) > 2 else nodes
+        picks.append(inner[np.unique(np.linspace(0, len(inner) - 1, _SAMPLES).round().astype(int))])
+    return np.concatenate(picks)
+
+
+def _side(skin: Skin, corners: Ints, frames: Floats, line: Ints, scale: Floats) -> Side:
+    def median(values: Floats) -> Floats:
+        return median_by(np.repeat(line, values.size // len(line)), values.ravel(), len(scale))
+
+    run = walk(skin, corners, frames, _REACH * scale[line, None])
+    probes = walk(skin, corners, frames, run.length[:, None] * [0.15, 0.5, 0.85])
+    facets = np.where(probes.reached, probes.facets, run.first_facet[:, None])
+    depth, skew = sound(skin, facets.ravel())
+    near = walk(skin, corners, frames, np.fmin(scale[line] / 3, run.length / 2)[:, None])
+    near_facets = np.where(near.reached[:, 0], near.facets[:, 0], run.first_facet)
+    rise = -np.degrees(np.arcsin(dot(facet_normals(skin, near_facets), frames[:, 0]).clip(-1, 1)))
+    gap = np.nan_to_num(np.fmin(0.2 * scale[line], run.length))
+    return Side(
+        length=median(run.length),
+        depth=median(depth),
+        skew=median(np.fmin(skew, 30)),
+        ends_at_toe=median(1.0 * ((run.stopped_by >= 0) & skin.concave[run.stopped_by])),
+        rise=median(rise),
+        hidden=median(1.0 * covered(skin, near_facets, near.position[:, 0], gap)) > 0.5,
+    )

@@ -1,0 +1,83 @@
+"""A surface with its creases, and the smooth normals between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fepost.welds.creases import bends, creases
+from fepost.welds.graphs import components
+from fepost.welds.surface import Surface, following, preceding
+from fepost.welds.vectors import angle, sum_by, unit
+from fepost_readers.arrays import Floats, Ints, Mask
+
+_SLIT = 150.0
+"""Degrees of bend from which an edge is the tip of a slit, or of a knife."""
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    """Creases divide the corners round a node into sectors, each with a normal of its own."""
+
+    surface: Surface
+    bend: Floats
+    """(half-edges,) degrees, positive where concave."""
+    crease: Mask
+    """(half-edges,) no path crosses these, and no normal is averaged over them."""
+
+    @classmethod
+    def of(cls, surface: Surface) -> "Skin":
+        bend = bends(surface)
+        return cls(surface, bend, creases(surface, bend))
+
+    def cut(self, half_edges: Ints) -> "Skin":
+        """With creases along these half-edges too."""
+        if self.crease[half_edges].all():
+            return self
+        crease = self.crease.copy()
+        twins = self.surface.twin[half_edges]
+        crease[half_edges] = crease[twins[twins >= 0]] = True
+        return Skin(self.surface, self.bend, crease)
+
+    @cached_property
+    def concave(self) -> Mask:
+        """(half-edges,) the creases that could be weld toes."""
+        return self.crease & (self.bend > 0) & (self.bend < _SLIT)
+
+    @cached_property
+    def singular(self) -> Mask:
+        """(nodes,) on a concave crease or a slit's tip, where stress grows with refinement."""
+        singular = np.zeros(len(self.surface.points), bool)
+        singular[self.surface.start[self.concave | (np.abs(self.bend) >= _SLIT)]] = True
+        return singular
+
+    @cached_property
+    def sector(self) -> Ints:
+        """(corners,) numbered from 0."""
+        smooth = np.flatnonzero(~self.crease)
+        root = components(len(self.crease), smooth, following(self.surface.twin[smooth]))
+        return np.asarray(np.cumsum(root == np.arange(len(root))) - 1)[root]
+
+    @cached_property
+    def sector_corner(self) -> Ints:
+        """(sectors,) one corner of each."""
+        corner = np.empty(self.sector.max() + 1, np.intp)
+        corner[self.sector] = np.arange(len(self.sector))
+        return corner
+
+    @cached_property
+    def sector_normal(self) -> Floats:
+        """(sectors, 3) the faces' normals, weighted by their angles at the node."""
+        corners = np.arange(len(self.sector))
+        direction = unit(self.surface.chords(corners))
+        weight = 180 - angle(direction, direction[preceding(corners)])
+        weighted = self.surface.corner_normals * weight[:, None]
+        return unit(sum_by(self.sector, weighted, len(self.sector_corner)))
+
+    def normals(self, corners: Ints) -> Floats:
+        return self.sector_normal[self.sector[corners]]
+
+    def normals_within(self, facets: Ints, position: Floats) -> Floats:
+        """The smooth normal at points on facets."""
+        shares = self.surface.barycentric(facets, position)
+        return unit((shares[:, None] @ self.normals(3 * facets[:, None] + np.arange(3)))[:, 0])

@@ -1,0 +1,202 @@
+"""A surface of curved faces, and the flat facets that give it a topology.
+
+Every face is cut into triangles between its own nodes, the facets. Corner k of facet f has the
+number 3 f + k, and so has the half-edge that starts there; seen from outside, the facet lies to
+the left of its half-edges. Facets only serve to find one's way. Positions, normals and weights
+come from the faces' shape functions.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fepost.welds.boxes import BoxTree
+from fepost.welds.shapes import FACES, Shape
+from fepost.welds.vectors import dot, norm, unit
+from fepost_readers.arrays import Floats, Ints, Mask
+
+WIDTH = 8
+"""Nodes a face in `Surface.faces`. Smaller faces repeat their first node, with weight 0."""
+
+_FACETS = {
+    3: [(0, 1, 2)],
+    6: [(0, 3, 5), (1, 4, 3), (2, 5, 4), (3, 4, 5)],
+    4: [(0, 1, 2), (0, 2, 3)],
+    8: [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6), (4, 5, 6), (4, 6, 7)],
+}
+_NATURAL = np.zeros((WIDTH + 1, WIDTH, 2))
+for _size, _shape in FACES.items():
+    _NATURAL[_size, :_size] = _shape.nodes
+
+
+def following(half_edges: Ints) -> Ints:
+    """The next half-edge, or corner, of the same facet."""
+    return half_edges + np.where(half_edges % 3 == 2, -2, 1)
+
+
+def preceding(half_edges: Ints) -> Ints:
+    """The previous half-edge, or corner, of the same facet."""
+    return half_edges + np.where(half_edges % 3 == 0, 2, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Points on the faces."""
+
+    faces: Ints
+    weights: Floats
+    """(spots, WIDTH) shape functions of the nodes in `Surface.faces`."""
+    position: Floats
+    normal: Floats
+    """Of the face itself."""
+
+
+class Surface:
+    """Faces that are anticlockwise from outside, numbered through the blocks in their order."""
+
+    def __init__(self, points: Floats, blocks: Sequence[Ints]) -> None:
+        self.points = np.asarray(points, float)
+        counts = [len(block) for block in blocks]
+        self.sizes: Ints = np.repeat([block.shape[1] for block in blocks], counts)
+        """(faces,) 3, 4, 6 or 8 nodes."""
+        self.corner_counts: Ints = np.where(self.sizes > 4, self.sizes // 2, self.sizes)
+        padded = [b[:, [*range(b.shape[1]), *[0] * (WIDTH - b.shape[1])]] for b in blocks]
+        self.faces: Ints = np.concatenate(padded).astype(np.intp)
+        cuts = [np.array(_FACETS[block.shape[1]], np.int8) for block in blocks]
+        self.face_of: Ints = np.repeat(
+            np.arange(len(self.faces)), np.repeat([3 * len(cut) for cut in cuts], counts)
+        )
+        """(corners,) the face of each corner or half-edge."""
+        self.slot: Ints = np.concatenate(
+            [np.tile(cut.ravel(), count) for cut, count in zip(cuts, counts, strict=True)]
+        )
+        """(corners,) the corner's place among its face's nodes."""
+        self.start: Ints = self.faces[self.face_of, self.slot]
+        """(corners,) the node at each corner, where its half-edge starts."""
+        self.facets: Ints = self.start.reshape(-1, 3)
+        self.end: Ints = self.facets[:, [1, 2, 0]].ravel()
+
+    @cached_property
+    def twin(self) -> Ints:
+        """The opposite half-edge; -1 where an edge has not exactly two faces that agree."""
+        low, high = np.minimum(self.start, self.end), np.maximum(self.start, self.end)
+        keys = low.astype(np.int64) * len(self.points) + high
+        order = np.argsort(keys)
+        same = np.concatenate([[False], np.diff(keys[order]) == 0, [False]])
+        pairs = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
+        first, second = order[pairs], order[pairs + 1]
+        agree = self.start[first] == self.end[second]
+        twin = np.full(len(keys), -1)
+        twin[first[agree]], twin[second[agree]] = second[agree], first[agree]
+        return twin
+
+    @cached_property
+    def on_face_edge(self) -> Mask:
+        """(half-edges,) whether it lies between two faces, and not inside one."""
+        return np.asarray((self.twin < 0) | (self.face_of != self.face_of[self.twin]))
+
+    @cached_property
+    def corner_normals(self) -> Floats:
+        """(corners, 3) the normal of the corner's own face."""
+        normals = np.zeros((*self.faces.shape, 3))
+        for shape, faces in self._by_shape(np.arange(len(self.faces))):
+            nodes = self.points[self.faces[faces, : len(shape.nodes)]]
+            for slot, gradient in enumerate(shape.gradients(shape.nodes)):
+                axes = gradient @ nodes
+                normals[faces, slot] = unit(np.cross(axes[:, 0], axes[:, 1]))
+        return normals[self.face_of, self.slot]
+
+    @cached_property
+    def resolution(self) -> float:
+        """The step to which coordinates seem to be rounded: six digits, single precision or 0."""
+        sample = np.abs(self.points[self.start[:: max(1, len(self.start) // 3000)]]).ravel()
+        sample = sample[sample > 1e-9 * sample.max()]
+        steps = 10 ** (np.floor(np.log10(sample)) - 5)
+        if np.all(np.abs(sample / steps - np.round(sample / steps)) < 0.07):
+            # Round dimensions have few digits too, but then the last one is always 0.
+            return float(steps.max()) if np.any(np.round(sample / steps) % 10) else 0.0
+        single = np.array_equal(sample, sample.astype(np.float32))
+        return float(np.spacing(np.float32(sample.max()))) if single else 0.0
+
+    @cached_property
+    def tree(self) -> BoxTree:
+        """Of the facets."""
+        return BoxTree(self.points, self.facets, margin=0.01)
+
+    def chords(self, half_edges: Ints) -> Floats:
+        return self.points[self.end[half_edges]] - self.points[self.start[half_edges]]
+
+    def natural(self, corners: Ints) -> Floats:
+        """The corners' natural coordinates in their faces."""
+        return _NATURAL[self.sizes[self.face_of[corners]], self.slot[corners]]
+
+    def shape_functions(self, faces: Ints, at: Floats) -> tuple[Floats, Floats]:
+        """Values (faces, WIDTH) and gradients (faces, 2, WIDTH) at natural coordinates."""
+        values, gradients = np.zeros((len(faces), WIDTH)), np.zeros((len(faces), 2, WIDTH))
+        for shape, rows in self._by_shape(faces):
+            values[rows, : len(shape.nodes)] = shape.values(at[rows])
+            gradients[rows, :, : len(shape.nodes)] = shape.gradients(at[rows])
+        return values, gradients
+
+    def tangents(self, half_edges: Ints) -> tuple[Floats, Floats]:
+        """The direction of the faces' curved edges at the start and the end of each half-edge."""
+        faces = self.face_of[half_edges]
+        ends = self.natural(half_edges), self.natural(following(half_edges))
+        step = (ends[1] - ends[0])[:, None]
+        nodes = self.points[self.faces[faces]]
+        first, last = (
+            unit((step @ self.shape_functions(faces, at)[1] @ nodes)[:, 0]) for at in ends
+        )
+        return first, last
+
+    def barycentric(self, facets: Ints, position: Floats) -> Floats:
+        """(facets, 3) the corners' shares in the foot of each position on its facet's plane."""
+        corners = self.points[self.facets[facets]]
+        shares = in_plane(corners[:, 1:] - corners[:, :1], position - corners[:, 0])
+        return np.column_stack([1 - shares.sum(axis=1), shares])
+
+    def spots(self, facets: Ints, position: Floats) -> Spots:
+        """The points of the curved faces that lie over these points of their facets."""
+        faces = self.face_of[3 * facets]
+        nodes = self.points[self.faces[faces]]
+        corners = self.natural(3 * facets[:, None] + np.arange(3))
+        at = (self.barycentric(facets, position)[:, None] @ corners)[:, 0]
+        for _ in range(3):  # Newton's method, from a start that is already close
+            values, gradients = self.shape_functions(faces, at)
+            miss = position - (values[:, None] @ nodes)[:, 0]
+            at = np.clip(at + in_plane(gradients @ nodes, miss), -0.1, 1.1)
+        values, gradients = self.shape_functions(faces, at)
+        axes = gradients @ nodes
+        normal = unit(np.cross(axes[:, 0], axes[:, 1]))
+        return Spots(faces, values, (values[:, None] @ nodes)[:, 0], normal)
+
+    def corner_gradients(self, faces: Ints) -> Floats:
+        """(faces, 2, 4) at the centre of the linear face through each face's corners."""
+        triangle = np.array([[-1, 1, 0, 0], [-1, 0, 1, 0]], float)
+        square = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) / 2
+        return np.where(self.corner_counts[faces, None, None] == 3, triangle, square)
+
+    def extents(self, faces: Ints, direction: Floats) -> Floats:
+        """The length of the longest line in each face that has its direction."""
+        axes = self.corner_gradients(faces) @ self.points[self.faces[faces, :4]]
+        rates = in_plane(axes, direction)
+        third = np.abs(rates.sum(axis=1)) * (self.corner_counts[faces] == 3)
+        fastest = np.maximum(np.abs(rates).max(axis=1), third)
+        return norm((rates[:, None] @ axes)[:, 0]) / np.maximum(fastest, 1e-150)
+
+    def _by_shape(self, faces: Ints) -> Iterator[tuple[Shape, Ints]]:
+        sizes = self.sizes[faces]
+        for size, shape in FACES.items():
+            if len(rows := np.flatnonzero(sizes == size)):
+                yield shape, rows
+
+
+def in_plane(axes: Floats, vector: Floats) -> Floats:
+    """(..., 2) the multiples of two axes (..., 2, 3) whose sum is nearest to the vector."""
+    first, second = axes[..., 0, :], axes[..., 1, :]
+    aa, ab, bb = dot(first, first), dot(first, second), dot(second, second)
+    av, bv = dot(first, vector), dot(second, vector)
+    determinant = np.maximum(aa * bb - ab * ab, 1e-14 * aa * bb + 1e-300)
+    return np.stack([bb * av - ab * bv, aa * bv - ab * av], axis=-1) / determinant[..., None]
