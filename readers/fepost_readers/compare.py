@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 def coincide(first: Floats, second: Floats, size: float) -> Mask:
     """Which positions (..., 3) are equal to the six digits of the least exact format."""
-    same: Mask = (np.abs(first - second) <= 1.1e-5 * np.abs(first) + 1e-6 * size).all(axis=-1)
-    return same
+    close = np.abs(first - second) <= 1.1e-5 * np.abs(first) + 1e-6 * size
+    return np.asarray(close.all(axis=-1))
 
 
 def extent(points: Floats) -> float:

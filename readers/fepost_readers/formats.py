@@ -5,10 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from fepost_readers.abaqus.fil import read_fil
+from fepost_readers.abaqus.odb import odb_refusal, read_export
+from fepost_readers.abaqus.report import is_report, read_report
 from fepost_readers.calculix.frd import read_frd
 from fepost_readers.deck.inp import read_deck
 from fepost_readers.deck.records import Deck, UnsuitableDeck
+from fepost_readers.errors import InputError
 from fepost_readers.files import reading, require_file
+from fepost_readers.meshes.libraries import MESHIO_FORMATS
+from fepost_readers.meshes.vtk import VTK_SUFFIXES, read_collection, read_mesh_file, read_pieces
 from fepost_readers.model import FEModel
 from fepost_readers.tensors import stated_columns
 
@@ -16,9 +22,22 @@ Reader = Callable[[Path, Deck | None, Sequence[str] | None], FEModel]
 
 READERS: dict[str, Reader] = {
     ".frd": read_frd,
+    ".fil": read_fil,
+    ".fin": read_fil,
+    ".rpt": read_report,
+    ".csv": read_report,
+    ".npz": read_export,
+    ".pvtu": read_pieces,
+    ".pvd": read_collection,
+    **dict.fromkeys([*VTK_SUFFIXES, *MESHIO_FORMATS], read_mesh_file),
 }
 
-LARGEST_COORDINATE = 1e30
+NOT_READ = {
+    "an Ansys result file": (".rst", ".rth", ".rmg"),
+    "a Nastran result file": (".op2", ".f06", ".pch", ".xdb"),
+    "a MED file of Code_Aster": (".med", ".rmed"),
+    "an Exodus file": (".e", ".exo", ".ex2", ".exii", ".g", ".gen"),
+}
 
 
 def read(
@@ -33,7 +52,7 @@ def read(
     """
     path = Path(path)
     with reading(path):
-        require_file(path)
+        require_file(path, empty=path.suffix.lower() == ".odb")
         if component_order is not None:
             stated_columns(component_order)
         if path.suffix.lower() == ".inp":
@@ -51,5 +70,31 @@ def read(
         return replace(model, deck_problem=problem, notes=(*model.notes, problem))
 
 
+def is_result_file(path: Path) -> bool:
+    """Whether `read` is the one to ask about this file, rather than the reader of load files."""
+    suffix = path.suffix.lower()
+    if suffix != ".csv" and any(
+        suffix in known for known in (READERS, [".inp", ".odb"], *NOT_READ.values())
+    ):
+        return True
+    with reading(path):
+        return path.is_file() and is_report(path)
+
+
 def _reader(path: Path) -> Reader:
-    return READERS[path.suffix.lower()]
+    suffix = path.suffix.lower()
+    if suffix in READERS:
+        return READERS[suffix]
+    if suffix == ".odb":
+        raise odb_refusal(path)
+    for what, suffixes in NOT_READ.items():
+        if suffix in suffixes:
+            remedy = "Export the mesh with the stress tensor at its nodes as VTU (.vtu)."
+            raise InputError(f"this is {what}, which is not read yet", remedy)
+    if is_report(path):
+        return read_report
+    if suffix == ".dat":
+        remedy = "Use the .frd of CalculiX, or the .fil or a field report of Abaqus."
+        raise InputError("a solver's printout (.dat) is not read", remedy)
+    remedy = f"Use one of {', '.join(READERS)}, or export the results as VTU (.vtu)."
+    raise InputError(f"'{suffix}' is no known kind of result file", remedy)

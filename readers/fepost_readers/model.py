@@ -11,7 +11,7 @@ from fepost_readers.arrays import Floats, Ints
 from fepost_readers.elements import Behaviour as Behaviour
 from fepost_readers.elements import CellKind as CellKind
 from fepost_readers.errors import InputError, suggest
-from fepost_readers.files import UNFINISHED, reading
+from fepost_readers.files import DAMAGED, UNFINISHED, reading
 from fepost_readers.labels import LARGEST_LABEL, Lookup
 from fepost_readers.tensors import COMPONENTS as COMPONENTS
 
@@ -46,6 +46,8 @@ class Step:
     fields: tuple[str, ...] = ()
     """Names of the stress tensors that it holds."""
     name: str = ""
+    other_fields: tuple[str, ...] = ()
+    """Tensors that are only used when they are asked for by name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,12 @@ class Stress:
     """The file holds one value a node, so values on a junction mix its plates."""
     notes: tuple[str, ...] = ()
     """What the user must know: an assumed component order, centroid values, and the like."""
+    refusal: InputError | None = None
+    """Why these values can only be shown. `FEModel.stress` raises it."""
+
+
+def _no_stress(step: Step, name: str) -> Stress:
+    raise InputError("the file holds no stress tensor", ASK_FOR_STRESS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +83,8 @@ class FEModel:
     labels: Ints
     """(nodes,) the solver's labels, or indices from 0 where the file has none."""
     cells: tuple[Cells, ...]
-    steps: tuple[Step, ...]
-    decode: Callable[[Step, str], Stress] = field(repr=False)
+    steps: tuple[Step, ...] = ()
+    decode: Callable[[Step, str], Stress] = field(default=_no_stress, repr=False)
     node_sets: Mapping[str, Ints] = field(default_factory=dict)
     """Name -> node indices. A scalar point array is the set of its non-zero nodes."""
     element_sets: Mapping[str, Ints] = field(default_factory=dict)
@@ -96,7 +104,16 @@ class FEModel:
 
     @property
     def cell_count(self) -> int:
-        return sum(len(block.labels) for block in self.cells)
+        return int(self.first_cells[-1])
+
+    @cached_property
+    def first_cells(self) -> Ints:
+        """Where each block begins when all cells are counted through, and then their number."""
+        return np.cumsum([0, *(len(block.labels) for block in self.cells)])
+
+    @property
+    def cell_labels(self) -> Ints:
+        return np.concatenate([np.empty(0, np.int64), *(block.labels for block in self.cells)])
 
     def select(self, step: int | None = None, increment: int | None = None) -> Step:
         """The state of a step: its last increment by default. `increment` also numbers modes."""
@@ -127,15 +144,32 @@ class FEModel:
 
     def stress(self, step: Step, field: str | None = None) -> Stress:
         """Decode one stress state. Nothing is kept, so each call reads it again."""
+        stress = self.stress_as_written(step, field)
+        if (refusal := stress.refusal) is not None:
+            raise InputError(refusal.problem, refusal.remedy, self.path)
+        return stress
+
+    def stress_as_written(self, step: Step, field: str | None = None) -> Stress:
+        """The same, also where it cannot be assessed; see `Stress.refusal`."""
         with reading(self.path, f"step {step.number}"):
             if not step.fields:
                 raise InputError(f"increment {step.increment} holds no stress", ASK_FOR_STRESS)
             if field is not None:
-                return self.decode(step, _named(field, step.fields, "stress tensor"))
+                return self.decode(
+                    step, _named(field, step.fields + step.other_fields, "stress tensor")
+                )
             if len(step.fields) > 1:
                 remedy = f"Say which with `field`: {', '.join(step.fields)}."
                 raise InputError("the file has several stress tensors", remedy)
             return self.decode(step, step.fields[0])
+
+    def require_sound(self) -> None:
+        """Refuse a mesh without nodes, or with coordinates that no structure has."""
+        if not len(self.points):
+            raise InputError("the file holds no nodes", DAMAGED, self.path)
+        if (wrong := ~(np.abs(self.points) < 1e30).all(axis=1)).any():
+            problem = f"node {self.label(int(wrong.argmax()))} has no proper coordinates"
+            raise InputError(problem, DAMAGED, self.path)
 
     def require_mesh(self) -> None:
         """Refuse a report that was read without its deck: it has values but no geometry."""

@@ -47,9 +47,16 @@ def describe(
     if node is not None:
         state = _state(model, step, increment)
         field = field or next(iter(state.fields), None)
-        stress = model.stress(state, field)
+        stress = model.stress_as_written(state, field)
         summary |= _step(state) | {"field": field} | _node(model, stress, node)
         summary["notes"] += [*stress.notes, *summary.pop("node_notes")]
+        if stress.refusal is not None:
+            summary["notes"].append(f"This stress cannot be assessed: {stress.refusal}")
+        if len(state.fields) > 1:
+            summary["stress_by_field"] = {
+                name: _node(model, model.stress_as_written(state, name), node)["stress"]
+                for name in state.fields
+            }
     elif step is not None:
         _state(model, step, increment)
     return summary

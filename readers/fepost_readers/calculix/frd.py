@@ -46,12 +46,13 @@ def read_frd(path: Path, deck: Deck | None, component_order: Sequence[str] | Non
     with path.open("rb") as file:
         scan = _Scan(file, path)
         closed = scan.run()
-    states = {replace(state.step, fields=tuple(state.stresses)): state for state in scan.states}
+    states = {_with_fields(state): state for state in scan.states}
     decoder = _Decoder(source, scan.lookup, states, deck.local_steps if deck else frozenset())
     model = FEModel(
         path, "CalculiX .frd", scan.points, scan.labels, scan.cells, tuple(states), decoder,
         files=(path,), notes=() if closed else (_NOT_CLOSED,), unfinished=not closed,
     )  # fmt: skip
+    model.require_sound()
     if deck is None:
         return model
     model = with_deck(model, deck)
@@ -62,6 +63,13 @@ def read_frd(path: Path, deck: Deck | None, component_order: Sequence[str] | Non
         )
         model = replace(model, notes=(*model.notes, warning))
     return model
+
+
+def _with_fields(state: _State) -> Step:
+    """The improved stress of ZZS is not used unless it is asked for, or there is no other."""
+    usual = tuple(name for name in state.stresses if name != "ZZSTR") or tuple(state.stresses)
+    others = tuple(name for name in state.stresses if name not in usual)
+    return replace(state.step, fields=usual, other_fields=others)
 
 
 @dataclass(frozen=True)
@@ -114,8 +122,6 @@ class _Scan:
                 self._header(line[:6].strip(), line)
         if not line and (self.step or not any(state.stresses for state in self.states)):
             raise InputError("the file is cut off: its last line, 9999, is missing", UNFINISHED)
-        if not len(self.labels):
-            raise InputError("the file holds no nodes", "Check the solver's messages.")
         return bool(line)
 
     def _header(self, key: bytes, line: bytes) -> None:

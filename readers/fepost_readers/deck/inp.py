@@ -9,12 +9,19 @@ from fepost_readers.arrays import Floats, Ints
 from fepost_readers.deck.cards import CORRECT, Card, Cards, numbers
 from fepost_readers.deck.part import Part, read_part
 from fepost_readers.deck.records import Deck, Orientation
-from fepost_readers.deck.sections import SECTIONS, Sections, placed, read_orientation, unevaluated
+from fepost_readers.deck.sections import (
+    SECTIONS,
+    SHELL_SECTIONS,
+    Sections,
+    placed,
+    read_orientation,
+    unevaluated,
+)
 from fepost_readers.deck.sets import Scope, Sets
 from fepost_readers.elements import element_type, skipped_note
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.files import reading, require_file
-from fepost_readers.model import ASK_FOR_STRESS, Cells, FEModel, Step, Stress
+from fepost_readers.model import Cells, FEModel
 from fepost_readers.tensors import rotation
 
 MOST_NODES = 20_000_000
@@ -108,10 +115,6 @@ def _parts(instances: list[_Instance]) -> list[Part]:
     return parts
 
 
-def _no_stress(step: Step, name: str) -> Stress:
-    raise InputError("a deck holds no stress", ASK_FOR_STRESS)
-
-
 class _Assembly:
     """Puts the instances together, with one block of cells for each element type."""
 
@@ -176,10 +179,17 @@ class _Assembly:
                 with card.located():
                     name = card.name("ORIENTATION")
                     orientation = orientations.get(name, unevaluated(name)) if name else None
+                    cells = self.element_sets.get(card.require("ELSET"), instance.name)
                     if "COMPOSITE" in card.parameters:
                         orientation = unevaluated("of a composite section")
-                    cells = self.element_sets.get(card.require("ELSET"), instance.name)
+                    elif card.keyword in SHELL_SECTIONS and self._continuum_shells(cells):
+                        orientation = unevaluated("of continuum shells")
                     self.sections.assign(card, cells, orientation)
+
+    def _continuum_shells(self, cells: Ints) -> bool:
+        types = list(self.first_cell)
+        blocks = np.searchsorted(list(self.first_cell.values()), cells, side="right") - 1
+        return any(types[block].startswith("SC") for block in np.unique(blocks))
 
     def _cells(self) -> tuple[Cells, ...]:
         cells = []
@@ -206,29 +216,28 @@ class _Assembly:
             np.concatenate([part.points @ at.turn.T + at.shift for at, part in pairs]),
             np.concatenate([part.labels for part in self.parts]),
             self._cells(),
-            (),
-            _no_stress,
-            self.node_sets.finished(),
-            self.element_sets.finished(),
-            tuple(instance.name for instance in self.instances) if assembly else (),
-            np.repeat(np.arange(len(pairs)), np.diff(self.first_node)) if assembly else None,
-            tuple(source.files.values()),
-            skipped_note(skipped),
+            node_sets=self.node_sets.finished(),
+            element_sets=self.element_sets.finished(),
+            instances=tuple(instance.name for instance in self.instances) if assembly else (),
+            node_instance=np.repeat(np.arange(len(pairs)), np.diff(self.first_node))
+            if assembly
+            else None,
+            files=tuple(source.files.values()),
+            notes=skipped_note(skipped),
         )
         if not np.isfinite(mesh.points).all():
             raise InputError("an instance or a *SYSTEM has an axis of no length", CORRECT)
+        mesh.require_sound()
         sections = self.sections
         has_axes = bool(sections.orientations) or any(c.behaviour == "shell" for c in mesh.cells)
         return Deck(
             path,
             mesh,
-            tuple(self.connectivity),
             self.cell_instance,
             sections.offset,
             sections.section_points,
             sections.orientation,
             tuple(sections.orientations),
-            np.array([instance.turn for instance in self.instances]),
             tuple(instance.part_name for instance in self.instances),
             _local_steps(source.cards) if has_axes else frozenset(),
             tuple(card.name("NAME") for card in source.cards if card.keyword == "STEP"),

@@ -36,15 +36,6 @@ class Pairing:
     """Nodes that the solver made, which lie off the deck's node."""
 
 
-def first_cells(model: FEModel) -> Ints:
-    """Where each block begins when all cells are counted through, and the total."""
-    return np.cumsum([0, *(len(block.labels) for block in model.cells)])
-
-
-def cell_labels(model: FEModel) -> Ints:
-    return np.concatenate([np.empty(0, np.int64), *(block.labels for block in model.cells)])
-
-
 def with_deck(model: FEModel, deck: Deck) -> FEModel:
     """The model with the deck's sets, behaviour, thickness and full-precision coordinates."""
     return apply(model, deck, pair(model, deck))[0]
@@ -69,7 +60,7 @@ def _candidates(model: FEModel, mesh: FEModel) -> Iterator[Ints]:
     """Ways to pair the cells, the cheapest first: by label, by order, by position."""
     if not model.cell_count or not mesh.cell_count:
         return
-    ours, theirs = cell_labels(model), Lookup(cell_labels(mesh))
+    ours, theirs = model.cell_labels, Lookup(mesh.cell_labels)
     if not len(theirs.repeated()):
         yield theirs.find(ours)
     if len(ours) == len(theirs.order):
@@ -90,7 +81,7 @@ def _centres(model: FEModel) -> Floats:
 
 def _groups(model: FEModel, mesh: FEModel, cells: Ints) -> Iterator[tuple[int, Ints, int, Ints]]:
     """Block and rows of the model with their block and rows in the deck; block -1 for none."""
-    ours, theirs = first_cells(model), first_cells(mesh)
+    ours, theirs = model.first_cells, mesh.first_cells
     for index in range(len(model.cells)):
         paired = cells[ours[index] : ours[index + 1]]
         blocks = np.searchsorted(theirs, paired, side="right") - 1
@@ -107,7 +98,7 @@ def _pair_nodes(model: FEModel, deck: Deck, cells: Ints) -> Pairing | str:
     for index, all_rows, other, all_others in _groups(model, mesh, cells):
         block = model.cells[index]
         if block.behaviour == "line" and (other < 0 or mesh.cells[other].kind != block.kind):
-            cells[first_cells(model)[index] + all_rows] = -1  # springs, gaps and the like
+            cells[model.first_cells[index] + all_rows] = -1  # springs, gaps and the like
             continue
         if other < 0:
             return f"it has no element {block.labels[all_rows[0]]}"
@@ -122,7 +113,7 @@ def _pair_nodes(model: FEModel, deck: Deck, cells: Ints) -> Pairing | str:
             ours, theirs = block.nodes[rows], source.nodes[others]
             if expansion:
                 theirs, expanded[ours] = theirs[:, expansion], True
-                offset = deck.offset[first_cells(mesh)[other] + others]
+                offset = deck.offset[mesh.first_cells[other] + others]
                 fits = _fits_expanded(model.points[ours], mesh.points[theirs], offset, size)
             else:
                 theirs, fits = _same_nodes(model.points[ours], mesh.points, theirs, size)
@@ -224,7 +215,7 @@ def _described_cells(model: FEModel, mesh: FEModel, paired: Ints) -> tuple[tuple
                 thickness[order] if shell else None,
             )
         )
-        before.append(first_cells(model)[index] + rows)
+        before.append(model.first_cells[index] + rows)
     return tuple(cells), np.concatenate(before)
 
 
@@ -243,7 +234,7 @@ def _carried(sets: Mapping[str, Ints], source: Ints, count: int) -> dict[str, In
 def _missing_note(deck: Deck, pairing: Pairing) -> tuple[str, ...]:
     present = np.zeros(deck.mesh.cell_count + 1, bool)
     present[pairing.cells] = True
-    first = first_cells(deck.mesh)
+    first = deck.mesh.first_cells
     missing = sum(
         int((~present[first[index] : first[index + 1]]).sum())
         for index, block in enumerate(deck.mesh.cells)

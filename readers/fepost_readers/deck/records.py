@@ -32,8 +32,6 @@ class Deck:
 
     path: Path
     mesh: FEModel
-    types: tuple[str, ...]
-    """The element type of each block of cells."""
     cell_instance: Ints
     offset: Floats
     """Distance from a shell's mid-surface to its nodes, in thicknesses."""
@@ -42,8 +40,6 @@ class Deck:
     orientation: Ints
     """Index into `orientations`, or -1."""
     orientations: tuple[Orientation, ...]
-    rotations: Floats
-    """(instances, 3, 3) how each instance is turned."""
     parts: tuple[str, ...]
     """The part of each instance."""
     local_steps: frozenset[int]

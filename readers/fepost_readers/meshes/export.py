@@ -52,8 +52,8 @@ def to_pyvista(model: FEModel) -> "pyvista.UnstructuredGrid":
     import pyvista
 
     model.require_mesh()
-    none = np.empty(0, np.int64)
-    rows, types = [none], [np.empty(0, np.uint8)]
+    rows: list[Ints] = [np.empty(0, np.int64)]
+    types = [np.empty(0, np.uint8)]
     for block in model.cells:
         nodes = _ends_first(block)
         if block.kind == "wedge6" and _wedges_are_mirrored():
@@ -63,9 +63,8 @@ def to_pyvista(model: FEModel) -> "pyvista.UnstructuredGrid":
     grid = pyvista.UnstructuredGrid(
         np.concatenate(rows), np.concatenate(types), model.points.copy()
     )
-    grid.point_data.set_array(model.labels.copy(), "node_label")
-    labels = np.concatenate([none, *(block.labels for block in model.cells)])
-    grid.cell_data.set_array(labels, "element_label")
+    grid.point_data.set_array(np.array(model.labels), "node_label")
+    grid.cell_data.set_array(np.array(model.cell_labels), "element_label")
     return grid
 
 

@@ -1,0 +1,124 @@
+"""Runs pyvista and meshio in a child process.
+
+On a damaged file VTK may crash or take all memory, and meshio may exit. None of that reaches the
+caller. The child is kept for the next file, as starting it takes longer than reading most.
+"""
+
+import atexit
+import faulthandler
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from fepost_readers.errors import InputError
+from fepost_readers.files import DAMAGED, reading, require_file
+from fepost_readers.meshes.raw import RawMesh
+
+# Limits of the child: so much for any file, and more for each byte of it.
+_SECONDS, _SECONDS_A_BYTE = 60, 2e-6
+_MEMORY, _MEMORY_A_BYTE = 2**30, 200
+_LARGE_MESH = 200_000
+
+
+class _Child:
+    def __init__(self) -> None:
+        self.process: subprocess.Popen[bytes] | None = None
+        self.lock = threading.Lock()
+
+    def ask(self, path: Path, state: int) -> RawMesh | InputError:
+        if self.process is None or self.process.poll() is not None:
+            self.stop()
+            start = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as m; m.serve()"
+            pipe = subprocess.PIPE
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", start], stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+            )
+        assert self.process.stdin and self.process.stdout
+        answer: RawMesh | InputError | None = None
+        try:
+            with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+                pickle.dump((path, state), self.process.stdin)
+                self.process.stdin.flush()
+                answer = pickle.load(self.process.stdout)
+        finally:
+            # A child that met a fault is not trusted again, and a large one gives its memory back.
+            if not isinstance(answer, RawMesh) or len(answer.points) > _LARGE_MESH:
+                self.stop()
+        return answer or InputError("the library that reads it crashed or hung", DAMAGED)
+
+    def stop(self) -> None:
+        if (process := self.process) is not None:
+            self.process = None
+            process.kill()
+            with suppress(OSError), process:
+                pass  # leaving the block closes the pipes and waits
+
+
+_children: dict[int, _Child] = {}
+"""By process, since a fork must not share its parent's."""
+
+
+def load(path: Path, state: int = -1) -> RawMesh:
+    with reading(path):
+        require_file(path)
+        child = _children.setdefault(os.getpid(), _Child())
+        with child.lock:
+            answer = child.ask(path.absolute(), state)
+        if isinstance(answer, InputError):
+            raise answer
+    return answer
+
+
+@atexit.register
+def _stop() -> None:
+    if child := _children.get(os.getpid()):
+        child.stop()
+
+
+def serve() -> None:
+    """The child's loop. It ends when the parent closes the pipe."""
+    from fepost_readers.meshes import libraries
+
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # the libraries print
+    with suppress(EOFError):
+        while True:
+            path, state = pickle.load(sys.stdin.buffer)
+            answer: RawMesh | InputError
+            try:
+                _set_limits(path)
+                answer = libraries.load(path, state)
+            except InputError as error:
+                answer = error
+            except (Exception, SystemExit) as error:  # meshio raises whatever happens to occur
+                answer = InputError(
+                    f"it cannot be read ({type(error).__name__}: {str(error)[:200]})", DAMAGED
+                )
+            faulthandler.cancel_dump_traceback_later()
+            pickle.dump(answer, answers, protocol=5)
+            answers.flush()
+
+
+def _set_limits(path: Path) -> None:
+    """XDMF and multi-block files keep their data in other files nearby."""
+    files = [path]
+    if path.suffix.lower() in (".xdmf", ".xmf", ".vtm"):
+        files += [
+            *path.parent.glob("*.h*5"),
+            *path.parent.glob("*.bin"),
+            *path.with_suffix("").glob("*"),
+        ]
+    size = sum(file.stat().st_size for file in files)
+    faulthandler.dump_traceback_later(_SECONDS + _SECONDS_A_BYTE * size, exit=True)
+    if sys.platform == "linux":
+        import resource
+
+        # The libraries' threads reserve some memory for each core.
+        limit = _MEMORY + 2**26 * (os.cpu_count() or 1) + _MEMORY_A_BYTE * size
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        limit = limit if hard == resource.RLIM_INFINITY else min(limit, hard)
+        resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))

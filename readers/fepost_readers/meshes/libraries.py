@@ -1,0 +1,70 @@
+"""Reading a file with pyvista or meshio. Only the child process of `isolated` calls this."""
+
+import mmap
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost_readers.errors import InputError
+from fepost_readers.files import DAMAGED
+from fepost_readers.meshes.gmsh_check import require_plain_order
+from fepost_readers.meshes.raw import RawMesh, from_meshio, from_pyvista
+
+MESHIO_FORMATS = {
+    ".xdmf": "xdmf", ".xmf": "xdmf", ".msh": "gmsh", ".avs": "avsucd", ".h5m": "h5m", ".hmf": "hmf",
+}  # fmt: skip
+
+
+def load(path: Path, state: int) -> RawMesh:
+    """`state` counts from 0 in a series, or from -1 for its last."""
+    name = MESHIO_FORMATS.get(path.suffix.lower())
+    if name is None:
+        return _load_vtk(path)
+    import meshio
+
+    if name == "xdmf" and re.search(rb"CollectionType\s*=\s*.Temporal", path.read_bytes()):
+        return _load_series(path, state)
+    mesh = getattr(meshio, name).read(str(path))
+    if name == "gmsh":
+        require_plain_order(path, mesh)
+    return from_meshio(mesh)
+
+
+def _load_vtk(path: Path) -> RawMesh:
+    import pyvista
+
+    # VTK raises nothing: it reports a fault, and hands over what it has.
+    with pyvista.VtkErrorCatcher(send_to_logging=False) as catcher:
+        mesh = pyvista.read(path, force_ext=path.suffix.lower())
+    for event in catcher.events:
+        said = " ".join(f"{event.kind} {event.alert}".split())
+        if re.search("(?i)err|unsupported|unrecognized|cannot", said):
+            raise InputError(f"VTK cannot read it: {event.alert.strip()[:200]}", DAMAGED)
+    raw = from_pyvista(mesh)
+    if path.suffix.lower() not in (".vtu", ".vtp"):
+        return raw
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        pieces = tuple(map(int, re.findall(rb"<Piece[^>]*NumberOfPoints=.\s*(\d+)", data)))
+    if sum(pieces) != len(raw.points):
+        raise InputError("it does not hold as many points as it declares", DAMAGED)
+    return replace(raw, pieces=pieces if len(pieces) > 1 else ())
+
+
+def _load_series(path: Path, state: int) -> RawMesh:
+    import meshio
+
+    with meshio.xdmf.TimeSeriesReader(str(path)) as reader:
+        points, cells = reader.read_points_cells()
+        _, point_data, cell_data = reader.read_data(range(reader.num_steps)[state])
+        times = [_time(grid) for grid in reader.collection]
+    return replace(
+        from_meshio(meshio.Mesh(points, cells, point_data, cell_data)), times=tuple(times)
+    )
+
+
+def _time(grid: Any) -> float:
+    time = grid.find("Time")
+    return 0.0 if time is None else float(np.nan_to_num(float(time.get("Value", 0))))
