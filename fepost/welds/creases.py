@@ -28,23 +28,29 @@ def bends(surface: Surface) -> Floats:
     return bend
 
 
+def sharp_creases(surface: Surface, bend: Floats) -> Mask:
+    """(half-edges,) the creases that their angle alone gives away."""
+    return np.asarray((surface.twin < 0) | (bend >= SHARP) | (bend <= -FACETED))
+
+
 def creases(surface: Surface, bend: Floats) -> Mask:
     """(half-edges,) where the smooth surface ends."""
-    sharp = (surface.twin < 0) | (bend >= SHARP) | (bend <= -FACETED)
-    doubtful = np.flatnonzero(~sharp & ((bend >= SLIGHT) | (bend <= -SHARP)))
+    crease = sharp_creases(surface, bend)
+    doubtful = np.flatnonzero(~crease & ((bend >= SLIGHT) | (bend <= -SHARP)))
     if not len(doubtful):
-        return sharp
+        return crease
     own, sides = np.abs(bend[doubtful]), (doubtful, surface.twin[doubtful])
-    kinks = np.where(sharp, 0, bend)
-    nearby = _next_kinks(surface, np.abs(kinks), sides)
-    curved = np.maximum(nearby, [_own_turn(surface, side) for side in sides])
+    kinks = np.where(crease, 0, bend)
+    parallel, in_any_direction = _next_kinks(surface, np.abs(kinks), sides)
+    curved = np.maximum(parallel, [_own_turn(surface, side) for side in sides])
     stands_out = own > _STANDS_OUT * curved.min(axis=0) + _noise(surface, sides)
     # A row of facets starts with half its kink, where it leaves a flat face.
-    leads_in = _next_kinks(surface, kinks, sides).max(axis=0) > 1.5 * own
-    in_a_row = (bend[doubtful] < 0) & (nearby.min(axis=0) > own / 3)
-    crease = sharp.copy()
-    crease[doubtful] = stands_out & ~leads_in & ~in_a_row
-    crease[_strays(surface, crease, np.flatnonzero(crease & ~sharp))] = False
+    leads_in = _next_kinks(surface, kinks, sides)[0].max(axis=0) > 1.5 * own
+    in_a_row = (bend[doubtful] < 0) & (parallel.min(axis=0) > own / 3)
+    slight = stands_out & ~leads_in & ~in_a_row
+    crease[doubtful] = slight
+    beside_flat = in_any_direction.min(axis=0) < own / 4
+    crease[_strays(surface, crease, doubtful[slight], beside_flat[slight])] = False
     return crease
 
 
@@ -52,20 +58,21 @@ def _edge_normals(surface: Surface, half_edges: Ints) -> Floats:
     return unit(surface.corner_normals[half_edges] + surface.corner_normals[following(half_edges)])
 
 
-def _next_kinks(surface: Surface, kinks: Floats, sides: tuple[Ints, Ints]) -> Floats:
-    """(2, edges) the largest kink about an edge's direction at the far end of its two faces."""
+def _next_kinks(surface: Surface, kinks: Floats, sides: tuple[Ints, Ints]) -> tuple[Floats, Floats]:
+    """(2, edges) the largest kink at the far end of each edge's two faces.
+
+    The first result is the part of it that turns about the edge's direction, the second all of it.
+    """
     edges = np.flatnonzero(kinks > 1)
     edges = edges[least_by(surface.start[edges], -kinks[edges])]
     turn = np.zeros_like(surface.points)
     turn[surface.start[edges]] = unit(surface.chords(edges)) * kinks[edges, None]
-    found = []
-    for side in sides:
-        faces, slot = surface.face_of[side], surface.slot[side]
-        count = surface.corner_counts[faces]
-        edge = slot % count  # the face's edge k starts at corner k and holds node count + k
-        far = surface.faces[faces, [(edge + 2) % count, (edge - 1) % count]]
-        found.append(np.abs(dot(turn[far], unit(surface.chords(side)))).max(axis=0))
-    return np.array(found)
+    both = np.array(sides)
+    faces = surface.face_of[both]
+    count = surface.corner_counts[faces]
+    edge = surface.slot[both] % count  # a face's edge k starts at corner k and holds node count + k
+    far = turn[surface.faces[faces, [(edge + 2) % count, (edge - 1) % count]]]
+    return np.abs(dot(far, unit(surface.chords(both)))).max(axis=0), norm(far).max(axis=0)
 
 
 def _own_turn(surface: Surface, half_edges: Ints) -> Floats:
@@ -88,10 +95,11 @@ def _noise(surface: Surface, sides: tuple[Ints, Ints]) -> Floats:
     )
 
 
-def _strays(surface: Surface, crease: Mask, slight: Ints) -> Ints:
-    """Slight creases of up to two element edges that end in the middle of a smooth surface."""
+def _strays(surface: Surface, crease: Mask, slight: Ints, beside_flat: Mask) -> Ints:
+    """Slight creases that are too short to tell from chance in an unstructured mesh."""
     start, end = surface.start[slight], surface.end[slight]
     piece = components(len(surface.points), start, end)[start]
-    loose = np.bincount(surface.start[crease])[start] == 1
     share = np.where(surface.sizes[surface.face_of[slight]] > 4, 0.25, 0.5)
-    return slight[(np.bincount(piece, share)[piece] <= 2) & (np.bincount(piece, loose)[piece] > 0)]
+    edges, clear = np.bincount(piece, share)[piece], np.bincount(piece, share * beside_flat)[piece]
+    peters_out = np.bincount(piece, np.bincount(surface.start[crease])[start] == 1)[piece] > 0
+    return slight[(edges <= 6) & ((clear < 0.6 * edges) | (peters_out & (edges <= 3)))]

@@ -55,6 +55,8 @@ class _Reading:
         self.missing = np.zeros(len(plan.valid), bool)
 
     def add(self, load: int, stress: Stress, factor: float) -> None:
+        if self.plan.for_stress:
+            self.plan = self.plan.for_stress(self.plan, stress)
         plan, weld = self.plan, self.plan.points.weld
         plane, traction = plan.read(plan.source(stress))
         missing = plan.valid & ~np.isfinite(plane).all(axis=(1, 2))
@@ -63,7 +65,7 @@ class _Reading:
         if missing.any() and (missing.all() or not is_screening):
             raise InputError(
                 f"load {load + 1} has no stress, or NaN, at or next to node "
-                f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} of {len(missing)} nodes)",
+                f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} nodes in all)",
                 "Check that the solver converged and wrote stress for all elements round the weld.",
             )
         self.missing |= missing
@@ -76,7 +78,7 @@ class _Reading:
 
     def points(self) -> WeldPoints:
         plan, stations = self.plan.refusing("no-stress", self.missing), self.stress
-        stations[self.missing] = np.nan
+        stations[~plan.valid] = np.nan
         points = plan.points
         if plan.choose_station:
             chosen = np.arange(len(stations)), np.argmin(self.traction, axis=1)

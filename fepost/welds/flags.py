@@ -5,6 +5,10 @@ FLAGS = {
     "meets-weld": "not assessed: the read-out path meets another weld or part",
     "no-thickness": "not assessed: the plate's thickness could not be measured; give `thickness`",
     "no-stress": "not assessed: the result file holds no stress there",
+    "no-own-stress": (
+        "not assessed: the file averages the stress over the plates of a junction, and this plate "
+        "has too few nodes of its own"
+    ),
     "not-rounded": "not assessed: the surface is sharp or flat there, not a rounded notch",
     "side-uncertain": (
         "either side of the toe could be the plate, and only one is assessed; choose with `toward`"
@@ -16,6 +20,10 @@ FLAGS = {
     "wrong-thickness": "the mesh contradicts the stated thickness",
     "rounded-coordinates": (
         "the coordinates have too few digits for such small elements; give the input deck"
+    ),
+    "junction-averaged": (
+        "the file averages the stress over the plates of a junction, so the plate's own stress "
+        "there is extrapolated"
     ),
     "singular": "the node lies on a sharp concave edge, where the stress depends on the mesh",
     "traction": "the surface is not free of traction: the mesh is coarse, or the face is loaded",

@@ -14,8 +14,6 @@ from fepost.welds.vectors import dot, norm, unit
 from fepost_readers.arrays import Floats, Ints
 
 _RADIUS_TOLERANCE = 1.25
-_LEAST_ARC = 8.0
-"""Degrees through which a surface must turn to count as a notch."""
 
 
 def rounded_nodes(skin: Skin, radius: float) -> Ints:
@@ -24,7 +22,7 @@ def rounded_nodes(skin: Skin, radius: float) -> Ints:
     corners = surface.points[surface.faces[:, :3]]
     narrowest = norm(corners - np.roll(corners, 1, axis=1)).min(axis=1)
     faces = np.flatnonzero(narrowest < 1.7 * radius)
-    curvature, across = at_centres(skin, faces, node_normals(skin, faces))
+    curvature = at_centres(skin, faces, node_normals(skin, faces))[0]
     # At the rim of a notch of linear elements, the normals turn by less than the notch does.
     fitting = (curvature * radius > 0.55) & (curvature * radius < 1.6)
     faces, curvature = surface.faces[faces[fitting]], curvature[fitting]

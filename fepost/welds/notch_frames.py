@@ -56,6 +56,10 @@ def rounding(skin: Skin, nodes: Ints) -> Rounding:
     )
     corners, point, face = corners[counts], point[counts], face[counts]
     gradients = surface.shape_functions(faces[face], surface.natural(corners))[1]
+    straight = surface.is_straight(faces)[face]
+    gradients[straight] = np.pad(
+        surface.corner_gradients(faces[face[straight]]), [(0, 0), (0, 0), (0, 4)]
+    )
     tensor = tensors(gradients, surface.points[surface.faces[faces[face]]], normals[face])
     normal = skin.normals(own)
     across = largest(sum_by(point, tensor, count), normal)[1]
@@ -69,12 +73,12 @@ def rounding(skin: Skin, nodes: Ints) -> Rounding:
     patch = np.unique(components(count, *links), return_inverse=True)[1]
     linear = surface.sizes[surface.face_of[own]] <= 4
     noise = surface.resolution / np.maximum(element_size / np.where(linear, 1, 2), 1e-150)
-    along = _one_way(np.cross(normal, across), links, patch)
-    along = _spread_to_flat(along, links, np.isfinite(mean_curvature))
-    if np.median(noise) > NOISY:
+    along = _spread_to_flat(np.cross(normal, across), links, np.isfinite(mean_curvature))
+    if np.median(noise) > NOISY or straight.mean() > 0.5:
         usual = median_by(patch, mean_curvature, patch.max() + 1)[patch]
         mean_curvature = np.where(np.isnan(mean_curvature), np.nan, usual)
-        along, normal = _smoothed(surface.points[nodes], along, normal, 1 / usual, links)
+        along, normal = _smoothed(surface.points[nodes], along, normal, 1 / mean_curvature, links)
+    along = _one_way(along, links)
     return Rounding(
         frames(along, normal), own, patch, links, mean_curvature, element_size, linear, noise
     )
@@ -117,7 +121,7 @@ def _links(skin: Skin, place: Ints) -> Ints:
     return np.array(np.divmod(np.unique(first[paired] * len(place) + second[paired]), len(place)))
 
 
-def _one_way(along: Floats, links: Ints, patch: Ints) -> Floats:
+def _one_way(along: Floats, links: Ints) -> Floats:
     """The directions with signs that agree between neighbours."""
     count = len(along)
     agreement = dot(along[links[0]], along[links[1]])

@@ -42,6 +42,10 @@ class Plan:
     """The stations are rival frames of one point, of which the freest of traction counts."""
     measures: Mapping[str, Floats] = field(default_factory=dict)
     """Flag -> (points,) the value behind it, which its warning quotes."""
+    for_stress: "Callable[[Plan, Stress], Plan] | None" = None
+    """Flags or refuses points for what only the stress itself shows."""
+    notes: tuple[str, ...] = ()
+    """Warnings about the search that found it, to be given once for all its welds."""
     line: int = 0
     """Plans of one search with the same `line` are one weld, with one number."""
 

@@ -10,7 +10,9 @@ import numpy as np
 from fepost.job.welds import AUTO, Weld
 from fepost.welds.checks import implausible_size
 from fepost.welds.plan import Plan
+from fepost.welds.sections import Sections
 from fepost.welds.selection import narrowed, numbered, restricted
+from fepost.welds.shells import Shells
 from fepost.welds.solids import Solids
 from fepost_readers.arrays import Ints, Mask
 from fepost_readers.errors import InputError
@@ -28,7 +30,7 @@ class Planner(Protocol):
         """The plans for these nodes; without nodes, for all welds of the method that it finds."""
 
 
-PLANNERS: tuple[type[Planner], ...] = (Solids,)
+PLANNERS: tuple[type[Planner], ...] = (Shells, Solids, Sections)
 
 
 class Planning:
@@ -55,14 +57,14 @@ class Planning:
                     claimed[plan.nodes] = True
             if not found:
                 idle.append(f"weld '{weld.name}' finds only nodes that other welds have taken")
-            plans[index] = [self._finished(plan, weld) for plan in found]
+            plans[index] = self._finished(found, weld)
         first, *others = (plan for index in sorted(plans) for plan in plans[index])
         return [first.warning(*idle), *others]
 
     def found(self, weld: Weld) -> list[Plan]:
         """What a search finds, which may be nothing."""
         plans = self._search(weld)
-        return [self._finished(p, weld) for p in narrowed(plans, weld, self.model)] if plans else []
+        return self._finished(narrowed(plans, weld, self.model), weld) if plans else []
 
     def _search(self, weld: Weld) -> list[Plan]:
         return numbered([planner.plans(weld, None) for planner in self.planners], self.model.points)
@@ -111,7 +113,12 @@ class Planning:
                 used[block.nodes] = True
         return used
 
-    def _finished(self, plan: Plan, weld: Weld) -> Plan:
+    def _finished(self, plans: Sequence[Plan], weld: Weld) -> list[Plan]:
+        notes = dict.fromkeys(note for plan in plans for note in plan.notes)
+        named = [self._labelled(plan, weld) for plan in plans]
+        return [*(first.warning(*notes) for first in named[:1]), *named[1:]]
+
+    def _labelled(self, plan: Plan, weld: Weld) -> Plan:
         """With its name and labels, and its distance counted from its first point."""
         points = plan.points
         number = f" {plan.line}" if weld.nodes == AUTO and weld.method != "surface" else ""

@@ -8,7 +8,7 @@ from fepost.welds.graphs import least_by
 from fepost.welds.skin import Skin
 from fepost.welds.surface import Surface
 from fepost.welds.vectors import angle, dot, norm, unit
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Ints
 
 _RAYS_AT_ONCE = 4096
 
@@ -77,11 +77,11 @@ def sound(skin: Skin, facets: Ints) -> tuple[Floats, Floats]:
     return hits.distance[place], angle(hits.normal, down)[place]
 
 
-def covered(skin: Skin, facets: Ints, position: Floats, gap: Floats) -> Mask:
-    """Whether a face of another part, or of a root gap, lies within `gap` of these points."""
+def covering(skin: Skin, facets: Ints, position: Floats, gap: Floats) -> Ints:
+    """The facet of another part, or of a root gap, within `gap` above each point; else -1."""
     up = facet_normals(skin, facets)
     corners = skin.surface.points[skin.surface.facets[facets]]
     # Two meshes of one curved surface overlap a little, so the ray starts below the facet.
     overlap = np.minimum(gap, 0.1 * norm(corners[:, 1] - corners[:, 0]))
     other, _ = first_hits(skin.surface, position - overlap[:, None] * up, up, overlap + gap, False)
-    return np.asarray((other >= 0) & (dot(facet_normals(skin, other), up) < -0.9))
+    return np.where(dot(facet_normals(skin, other), up) < -0.9, other, -1)

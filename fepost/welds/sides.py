@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.welds.graphs import median_by, split_by
-from fepost.welds.rays import covered, facet_normals, sound
+from fepost.welds.rays import covering, facet_normals, sound
 from fepost.welds.skin import Skin
 from fepost.welds.thickness import PARALLEL
 from fepost.welds.toes import Toes, toes_of
@@ -124,5 +124,5 @@ def _side(skin: Skin, corners: Ints, frames: Floats, line: Ints, scale: Floats) 
         skew=median(np.fmin(skew, 30)),
         ends_at_toe=median(1.0 * ((run.stopped_by >= 0) & skin.concave[run.stopped_by])),
         rise=median(rise),
-        hidden=median(1.0 * covered(skin, near_facets, near.position[:, 0], gap)) > 0.5,
+        hidden=median(1.0 * (covering(skin, near_facets, near.position[:, 0], gap) >= 0)) > 0.5,
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fepost.welds.creases import bends, creases
+from fepost.welds.creases import bends, creases, sharp_creases
 from fepost.welds.graphs import components
 from fepost.welds.surface import Surface, following, preceding
 from fepost.welds.vectors import angle, sum_by, unit
@@ -29,6 +29,11 @@ class Skin:
     def of(cls, surface: Surface) -> "Skin":
         bend = bends(surface)
         return cls(surface, bend, creases(surface, bend))
+
+    def with_sharp_creases_only(self) -> "Skin":
+        """For a surface that is known to be rounded, whose slight kinks are all the mesh's."""
+        sharp = sharp_creases(self.surface, self.bend)
+        return self if np.array_equal(sharp, self.crease) else Skin(self.surface, self.bend, sharp)
 
     def cut(self, half_edges: Ints) -> "Skin":
         """With creases along these half-edges too."""

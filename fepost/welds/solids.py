@@ -9,21 +9,22 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.job.welds import Weld
 from fepost.welds import thickness
 from fepost.welds.boundary import free_faces
-from fepost.welds.graphs import least_by, split_by
+from fepost.welds.graphs import components, least_by, split_by
 from fepost.welds.hot_spot import extrapolated, rule_of
 from fepost.welds.linearisation import linearised
 from fepost.welds.notch import notch_plan, rounded_nodes
 from fepost.welds.plan import Plan
-from fepost.welds.rays import covered
+from fepost.welds.rays import centres, covering
 from fepost.welds.screening import surface_plan
 from fepost.welds.skin import Skin
 from fepost.welds.surface import Surface
 from fepost.welds.toe_search import Found, all_toes, toes_through
+from fepost.welds.vectors import norm
 from fepost_readers.arrays import Ints
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
 
-_THICKNESS_TOLERANCE = 0.1
+THICKNESS_TOLERANCE = 0.1
 
 
 class Solids:
@@ -66,10 +67,11 @@ class Solids:
         return nodes[outer]
 
     def _notches(self, weld: Weld, nodes: Ints | None) -> list[Plan]:
+        skin = self.skin.with_sharp_creases_only()
         if nodes is None:
-            found = rounded_nodes(self.skin, weld.radius / self.mm)
-            return _one_each(*notch_plan(self.skin, found, weld, self.mm)) if len(found) else []
-        plan = notch_plan(self.skin, nodes, weld, self.mm)[0]
+            found = rounded_nodes(skin, weld.radius / self.mm)
+            return _one_each(*notch_plan(skin, found, weld, self.mm)) if len(found) else []
+        plan = notch_plan(skin, nodes, weld, self.mm)[0]
         if not plan.valid.any():
             raise InputError(
                 f"the nodes are no rounded notch: the surface is sharp or flat at node "
@@ -91,33 +93,49 @@ class Solids:
         rank = np.bincount(toes.line)[toes.line] + len(toes.line) * plan.valid
         kept = np.sort(least_by(toes.nodes, -1.0 * rank))
         if nodes is None:
+            plan = replace(plan, notes=(*found.warnings, *self._unmerged()))
             return _one_each(plan.take(kept), toes.line[kept])
-        return [plan.take(kept[np.isin(toes.nodes[kept], nodes)])]
+        return [plan.take(kept[np.isin(toes.nodes[kept], nodes)]).warning(*found.warnings)]
+
+    def _unmerged(self) -> list[str]:
+        """A warning if parts touch without sharing nodes, for the search sees no toe there."""
+        surface = self.skin.surface
+        part = components(len(surface.points), surface.start, surface.end)[surface.facets[:, 0]]
+        if not np.ptp(part):
+            return []
+        rims = np.flatnonzero(self.skin.crease)
+        rims = rims[:: 1 + len(rims) // 20_000]
+        gap = 0.1 * norm(surface.chords(rims))
+        cover = covering(self.skin, rims // 3, centres(surface, rims // 3), gap)
+        touching = rims[(cover >= 0) & (part[cover] != part[rims // 3])]
+        return [
+            f"parts touch without sharing nodes, as at node {self.model.label(surface.start[rim])}; "
+            "the search finds no toes between them, so give those as node sets"
+            for rim in touching[:1]
+        ]
 
     def _read_at(self, found: Found, weld: Weld) -> Plan:
         skin, toes, mm = found.skin, found.toes, self.mm
-        depth = thickness.measure(skin, toes)
-        width = thickness.widths(skin, toes, depth)
+        plate = thickness.measure(skin, toes)
         is_linearised = weld.extrapolation == LINEARISED
         for_edges = not is_linearised and rule_of(weld).on_edge
-        measured = mm * (np.fmin(depth, width) if for_edges else depth)
-        used = measured if weld.thickness is None else np.full(len(depth), weld.thickness)
+        measured = mm * (np.fmin(plate.depth, plate.width) if for_edges else plate.depth)
+        used = measured if weld.thickness is None else np.full(len(measured), weld.thickness)
         if is_linearised:
             plan = linearised(skin, self.cells, toes, weld, used, mm)
         else:
             plan, paths = extrapolated(skin, toes, weld, used, mm)
             point, station = np.nonzero(paths.reached & plan.valid[:, None])
             gap = 0.02 * np.nan_to_num(used[point]) / mm
-            hidden = covered(
+            cover = covering(
                 skin, paths.facets[point, station], paths.position[point, station], gap
             )
-            plan = plan.refusing("meets-weld", np.bincount(point, hidden, len(used)) > 0)
-        on_edge = (width < 0.7 * depth) & (weld.method == "hot-spot" and not for_edges)
+            plan = plan.refusing("meets-weld", np.bincount(point, cover >= 0, len(used)) > 0)
+        on_edge = plate.on_edge & (weld.method == "hot-spot" and not for_edges)
         plan = plan.flagging("plate-edge", on_edge)
         plan = plan.flagging("side-uncertain", found.uncertain)
-        contradicted = np.abs(measured / used - 1) > _THICKNESS_TOLERANCE
-        plan = plan.flagging("wrong-thickness", contradicted, measured)
-        return replace(plan, points=replace(plan.points, warnings=found.warnings))
+        contradicted = np.abs(measured / used - 1) > THICKNESS_TOLERANCE
+        return plan.flagging("wrong-thickness", contradicted, measured)
 
 
 def _one_each(plan: Plan, line: Ints) -> list[Plan]:

@@ -172,6 +172,17 @@ class Surface:
         normal = unit(np.cross(axes[:, 0], axes[:, 1]))
         return Spots(faces, values, (values[:, None] @ nodes)[:, 0], normal)
 
+    def is_straight(self, faces: Ints) -> Mask:
+        """Whether faces have no mid-side nodes, or have them all on straight edges."""
+        count = self.corner_counts[faces, None]
+        edge = np.minimum(np.arange(4), count - 1)
+        first, last, middle = (
+            self.points[self.faces[faces[:, None], slot]]
+            for slot in (edge, (edge + 1) % count, edge + count)
+        )
+        sag = norm(middle - (first + last) / 2) - 1e-3 * norm(last - first)
+        return np.asarray((self.sizes[faces] <= 4) | (sag <= 0).all(axis=1))
+
     def corner_gradients(self, faces: Ints) -> Floats:
         """(faces, 2, 4) at the centre of the linear face through each face's corners."""
         triangle = np.array([[-1, 1, 0, 0], [-1, 0, 1, 0]], float)

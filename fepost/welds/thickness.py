@@ -1,14 +1,16 @@
 """The thickness of the plate at each toe node."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from fepost.welds.graphs import median_by, split_by
+from fepost.welds.graphs import split_by
 from fepost.welds.rays import facet_normals, look_through, sound
 from fepost.welds.skin import Skin
 from fepost.welds.toes import Toes
 from fepost.welds.vectors import angle, dot, unit
 from fepost.welds.walk import walk
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, Mask
 
 PARALLEL = 10.0
 """Degrees within which the two faces of a plate count as parallel."""
@@ -16,32 +18,53 @@ _STEPS = (0.5, 1.0, 1.5)
 _SPREADS = (1.0, 2.0, 4.0)
 
 
-def measure(skin: Skin, toes: Toes) -> Floats:
-    """(nodes,) in the model's units; NaN on a line that has no far side anywhere."""
+@dataclass(frozen=True, eq=False)
+class Thickness:
+    """At each toe node, in the model's units."""
+
+    depth: Floats
+    """NaN on a line that has no far side anywhere."""
+    width: Floats
+    """Between parallel faces along the toe, if it has such."""
+    on_edge: Mask
+    """The toe lies on the edge of a plate, whose thickness is then the width."""
+
+
+def measure(skin: Skin, toes: Toes) -> Thickness:
     depth, skew, facets = _on_even_plate(skin, toes)
-    usual = median_by(toes.line, np.where(skew < PARALLEL, depth, np.nan), len(toes.closed))
     thinnest = np.full(len(toes.closed), np.inf)
     np.fmin.at(thinnest, toes.line, np.where(skew < PARALLEL, depth, np.nan))
-    odd = np.flatnonzero(~((skew < PARALLEL) & (depth < 1.1 * thinnest[toes.line])))
+    thinnest = thinnest[toes.line]
+    odd = np.flatnonzero(~((skew < PARALLEL) & (depth < 1.1 * thinnest)))
     beside = _beside_a_rib(skin, facets[odd], toes.frames[odd, 1])
     is_rib = (beside < 0.9 * depth[odd]) | (np.isfinite(beside) & ~(skew[odd] < PARALLEL))
     depth[odd[is_rib]], skew[odd[is_rib]] = beside[is_rib], 0
+
+    # Where a toe runs round the end of an attachment, the depth is the attachment's length.
+    deep = np.flatnonzero(depth > 2 * thinnest)
+    ends = deep[_widths(skin, toes, deep, 0.75 * thinnest[deep])[0] < 1.6 * thinnest[deep]]
+    depth[ends], skew[ends] = thinnest[ends], 0
+
     # A slanting far side is the last resort, for a line that has no parallel one at all.
-    depth[~(skew < np.where(np.isnan(usual), 60, 2 * PARALLEL)[toes.line])] = np.nan
-    return _filled(toes.line, depth)
+    depth[~(skew < np.where(np.isinf(thinnest), 60, 2 * PARALLEL))] = np.nan
+    depth = _filled(toes.line, depth)
+    width, parallel = _widths(skin, toes, np.arange(len(depth)), 0.02 * np.nan_to_num(depth))
+    on_edge = parallel & (width < 0.7 * depth)
+    on_edge[ends] = True
+    return Thickness(depth, np.where(parallel, width, np.nan), on_edge)
 
 
-def widths(skin: Skin, toes: Toes, depth: Floats) -> Floats:
-    """(nodes,) the width of the material along the toe, just below the plate's surface."""
-    facets = toes.corners // 3
+def _widths(skin: Skin, toes: Toes, at: Ints, below: Floats) -> tuple[Floats, Mask]:
+    """The material's width along the toe, so far below some nodes, and if its sides are parallel."""
+    facets = toes.corners[at] // 3
     normal = facet_normals(skin, facets)
-    along = unit(np.cross(normal, toes.frames[:, 0]))
-    below = -0.02 * np.nan_to_num(depth)[:, None] * normal
-    width = np.zeros(len(facets))
+    along = unit(np.cross(normal, toes.frames[at, 0]))
+    width, parallel = np.zeros(len(at)), np.ones(len(at), bool)
     for direction in (along, -along):
-        hits = look_through(skin, facets, direction, below)
-        width += np.where(angle(hits.normal, direction) < PARALLEL, hits.distance, np.nan)
-    return width
+        hits = look_through(skin, facets, direction, -below[:, None] * normal)
+        width += hits.distance
+        parallel &= angle(hits.normal, direction) < PARALLEL
+    return width, parallel
 
 
 def _on_even_plate(skin: Skin, toes: Toes) -> tuple[Floats, Floats, Ints]:
@@ -72,17 +95,20 @@ def _on_even_plate(skin: Skin, toes: Toes) -> tuple[Floats, Floats, Ints]:
 
 
 def _beside_a_rib(skin: Skin, facets: Ints, along: Floats) -> Floats:
-    """The plate's depth as slanting rays find it on both sides of a rib that runs under the toe."""
+    """The plate's depth as slanting rays find it beside a rib or a wall that runs under the toe.
+
+    Next to a step in thickness, one side finds the thicker plate, and that one counts.
+    """
     down = -facet_normals(skin, facets)
-    sides = np.full((2, len(facets)), np.inf)
+    sides = np.full((2, len(facets)), np.nan)
     for side, sign in zip(sides, (1, -1), strict=True):
         for spread in _SPREADS:
             direction = unit(down + sign * spread * along)
             hits = look_through(skin, facets, direction)
             parallel = angle(hits.normal, down) < PARALLEL
             depth = hits.distance * dot(direction, down)
-            np.fmin(side, np.where(parallel, depth, np.inf), out=side)
-    return np.asarray(sides.max(axis=0))
+            np.fmin(side, np.where(parallel, depth, np.nan), out=side)
+    return np.asarray(np.fmax(*sides))
 
 
 def _filled(line: Ints, depth: Floats) -> Floats:

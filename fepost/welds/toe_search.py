@@ -65,9 +65,9 @@ def toes_through(
         np.median(skin.bend[chain]) < 0 and skin.crease[chain].mean() > 0.5 for chain in chains
     ]
     if any(convex) and toward is None:
+        node = _own_node(skin, chains[np.argmax(convex)], member)
         raise InputError(
-            f"the nodes are no toe line: node {label(_own_node(skin, chains[np.argmax(convex)], member))} "
-            "lies on a convex edge",
+            f"the nodes are no toe line: node {label(node)} lies on a convex edge",
             f"{_REMEDY}. If the weld is a separate, tied part, give the plate's nodes.",
         )
     skin = skin.cut(np.concatenate(chains))
@@ -116,8 +116,9 @@ def _chains_through(skin: Skin, member: Mask, label: Callable[[int], str]) -> li
     )
     inside = np.unique(corners[member[corners].all(axis=1)])
     if loose[inside].sum() > max(3, loose[np.unique(corners)].sum() / 2):
+        node = inside[loose[inside]][0]
         raise InputError(
-            f"the nodes are no toe line: they cover an area, as at node {label(inside[loose[inside]][0])}",
+            f"the nodes are no toe line: they cover an area, as at node {label(node)}",
             f'{_REMEDY}. For a rounded toe, use method = "notch".',
         )
     joined = np.concatenate([np.zeros(0, np.intp), *chosen])

@@ -98,7 +98,10 @@ def _walk(skin: Skin, corners: Ints, along: Floats, distances: Floats) -> Paths:
         share = (right / (right - left))[:, None]
         there = surface.points[surface.start[exits]] + share * surface.chords(exits)
         blocked = skin.crease[exits]
-        _advance(paths, distances, active, exits // 3, here, there, blocked)
+        # Facets dip below a curved face and come up again, which adds nothing to the distance.
+        up = unit(surface.corner_normals.reshape(-1, 3, 3)[exits // 3].sum(axis=1))
+        step = norm(np.cross(there - here, up))
+        _advance(paths, distances, active, exits // 3, (here, there), step, blocked)
         unfinished = paths.facets[active, -1] < 0
         paths.stopped_by[active[blocked & unfinished]] = exits[blocked & unfinished]
         go = unfinished & ~blocked
@@ -115,12 +118,12 @@ def _advance(
     distances: Floats,
     active: Ints,
     facets: Ints,
-    here: Floats,
-    there: Floats,
+    ends: tuple[Floats, Floats],
+    step: Floats,
     last: Mask,
 ) -> None:
     """Move the active paths across one facet each, and note the stations on the way."""
-    before, step = paths.length[active], norm(there - here)
+    before, (here, there) = paths.length[active], ends
     reach = (before + step) * np.where(last, 1 + _SHORTFALL, 1)
     row, station = np.nonzero((distances[active] <= reach[:, None]) & (paths.facets[active] < 0))
     path = active[row]
