@@ -61,8 +61,8 @@ class Solution:
         corners = self.points[self.faces]
         self.low, self.high = corners.min(axis=1) - 1, corners.max(axis=1) + 1
 
-    def at(self, point, tolerance=0.05):
-        """(steps, 6) stress at a point of the surface, NaN if no free face holds it."""
+    def at(self, point, normal, tolerance=0.05):
+        """(steps, 6) stress at a point, NaN if no free face with that normal holds it."""
         nodes, best = self.faces.shape[1], np.full(self.stress.shape[1:], np.nan)
         for face in self.faces[((self.low < point) & (point < self.high)).all(axis=1)]:
             corners, ab = self.points[face], np.full(2, 1 / 3 if nodes == 6 else 0.0)
@@ -72,7 +72,7 @@ class Solution:
                 ab = np.clip(ab + np.linalg.lstsq(tangents.T, miss, rcond=None)[0], -2, 2)
             outside = max(-ab.min(), ab.sum() - 1) if nodes == 6 else abs(ab).max() - 1
             gap = np.linalg.norm(point - shape(nodes, *ab) @ corners)
-            if outside < 2e-3 and gap < tolerance:
+            if outside < 2e-3 and gap < tolerance and abs(unit(np.cross(*tangents)) @ normal) > 0.9:
                 tolerance, best = gap, np.tensordot(shape(nodes, *ab), self.stress[face], 1)
         return best
 
@@ -83,5 +83,6 @@ class Solution:
             distance = fraction * toe.thickness
             point = toe.path(start, distance)
             across = unit(toe.path(start, distance + 1e-3) - toe.path(start, distance - 1e-3))
-            total = total + weight * in_frame(self.at(point), across, toe.normal(point))
+            normal = toe.normal(point)
+            total = total + weight * in_frame(self.at(point, normal), across, normal)
         return total

@@ -1,0 +1,138 @@
+"""A shell mesh cut into plates, so that no path and no average reaches across a junction.
+
+The cut gives each plate its own copy of the nodes on its border. These copies and all other
+nodes are the vertices.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fepost.welds.creases import SHARP, bends, creases
+from fepost.welds.graphs import components
+from fepost.welds.shells.mesh import ShellMesh
+from fepost.welds.skin import Skin
+from fepost.welds.surface import WIDTH, following
+from fepost.welds.vectors import angle, sum_by, unit
+from fepost_readers.arrays import Floats, Ints, Mask
+
+STEP = 1.1
+"""The ratio of two cells' thicknesses from which their common edge is a border of plates."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plates:
+    mesh: ShellMesh
+    cut: Mask
+    """(edges,) the borders of plates, free edges included."""
+
+    @cached_property
+    def _joined(self) -> Mask:
+        """(pairs,)"""
+        return ~self.cut[self.mesh.edge[self.mesh.pairs[0]]]
+
+    @cached_property
+    def _sheets(self) -> Ints:
+        """(2, cells) for each cell's two faces, the lowest face that is continuous with it."""
+        mesh, count = self.mesh, len(self.mesh.sizes)
+        first, second = 2 * (mesh.sides[0, mesh.pairs[:, self._joined]] // WIDTH)
+        opposed = mesh.opposed[self._joined]
+        links = np.append(first, first + 1), np.append(second + opposed, second + 1 - opposed)
+        return components(2 * count, *links).reshape(count, 2).T
+
+    @cached_property
+    def plate(self) -> Ints:
+        """(cells,) the first cell of each cell's plate."""
+        return np.asarray(self._sheets.min(axis=0) // 2)
+
+    @cached_property
+    def turned(self) -> Mask:
+        """(cells,) the normal is opposite to that of most cells of the plate."""
+        unlike_first = self._sheets[0] > self._sheets[1]
+        outvoted = np.bincount(self.plate, np.where(unlike_first, 1, -1)) > 0
+        return np.asarray(unlike_first ^ outvoted[self.plate])
+
+    @cached_property
+    def vertex(self) -> Ints:
+        """(slots,) numbered from 0."""
+        mesh = self.mesh
+        first, second = (mesh.sides[:, side] for side in mesh.pairs[:, self._joined])
+        facing = np.where(mesh.opposed[self._joined], second, second[[1, 0, 2]])
+        quadratic = (first[2] != first[0]) & (second[2] != second[0])
+        spare = np.flatnonzero(~mesh.used)
+        root = components(
+            len(mesh.used),
+            np.concatenate([*first[:2], first[2, quadratic], spare]),
+            np.concatenate([*facing[:2], facing[2, quadratic], spare - spare % WIDTH]),
+        )
+        return np.unique(root, return_inverse=True)[1]
+
+    @cached_property
+    def slot(self) -> Ints:
+        """(vertices,) one slot of each."""
+        return np.unique(self.vertex, return_index=True)[1]
+
+    @cached_property
+    def joint(self) -> Ints:
+        """(vertices,)"""
+        return self.mesh.joint[self.slot]
+
+    def mean(self, values: Floats) -> Floats:
+        """(vertices, ...) the mean of the values of each vertex's slots."""
+        vertex = self.vertex[self.mesh.used]
+        return (sum_by(vertex, values[self.mesh.used], len(self.slot)).T / np.bincount(vertex)).T
+
+    def nodes(self, slots: Ints, face: Ints | int) -> Ints:
+        """The model's nodes on the plate's top face (0) or bottom face (1)."""
+        return self.mesh.nodes[face ^ self.turned[slots // WIDTH], slots]
+
+    @cached_property
+    def skin(self) -> Skin:
+        """The mid-surface, seen from the top. Its points are the vertices."""
+        faces = self.vertex[self.mesh.ordered(self.turned)]
+        surface = self.mesh.surface(self.mean(self.mesh.position), faces)
+        edge = self._edges_of(surface.face_of, surface.slot)
+        crease = (surface.twin < 0) | (edge >= 0) & self.cut[edge]
+        # A path that is stopped where other cells go on has met a weld, as at a concave edge.
+        return Skin(surface, 90.0 * (crease & self.mesh.joining[edge]), crease)
+
+    @cached_property
+    def edge(self) -> Ints:
+        """(half-edges,) the mesh's edge on which each lies; -1 inside a cell."""
+        return self._edges_of(self.skin.surface.face_of, self.skin.surface.slot)
+
+    def _edges_of(self, cells: Ints, places: Ints) -> Ints:
+        mesh = self.mesh
+        start = mesh.ordered(self.turned)[cells, places]
+        end = start[following(np.arange(len(start)))]
+        start, end = np.where(self.turned[cells], [end, start], [start, end])
+        first, last, middle = mesh.sides
+        # In the cell's own sense of rotation, each slot has one successor on the cell's border.
+        successor, edge = np.full((2, len(mesh.used)), -1)
+        successor[first], successor[middle] = middle, last
+        edge[first] = edge[middle] = mesh.edge
+        return np.where(successor[start] == end, edge[start], -1)
+
+
+def borders(mesh: ShellMesh) -> Mask:
+    """(edges,) junctions, folds, steps in thickness and free edges."""
+    cut = mesh.edge_cells != 2
+    thickness = mesh.thickness[mesh.sides[:2]].mean(axis=0)[mesh.pairs]
+    step = thickness.max(axis=0) > STEP * thickness.min(axis=0)
+    cut[mesh.edge[mesh.pairs[0]]] = step | (_fold_angles(mesh) >= SHARP)
+    # A gentler fold must stand out from the kinks that flat cells leave on a curved plate.
+    plates = Plates(mesh, cut.copy())
+    surface = plates.skin.surface
+    gentle = plates.edge[creases(surface, np.abs(bends(surface)))]
+    cut[gentle[gentle >= 0]] = True
+    return cut
+
+
+def _fold_angles(mesh: ShellMesh) -> Floats:
+    """(pairs,) degrees between the two cells' normals on their common edge."""
+    loose = mesh.surface(mesh.position, mesh.ordered(np.zeros(len(mesh.sizes), bool)))
+    normals = np.zeros_like(mesh.position)
+    normals[loose.start] = loose.corner_normals
+    first, second = unit(normals[mesh.sides[:2]].sum(axis=0))[mesh.pairs]
+    return angle(first, np.where(mesh.opposed[:, None], -second, second))
