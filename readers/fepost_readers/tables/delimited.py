@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -146,7 +146,7 @@ def _in_bulk(
 ) -> dict[int, Floats]:
     """The numeric columns of a regular file, at numpy's speed. Empty if anything is irregular."""
     width, wanted = len(layout.headings), layout.numeric
-    marks = proven_marks(cell for cells in samples[:100] for cell in cells)
+    marks = list(proven_marks(cell for cells in samples[:100] for cell in cells))
     if len(marks) > 1 or (not marks and separator == ";" and "." in data):
         return {}
     if marks == [","]:
@@ -155,19 +155,19 @@ def _in_bulk(
         data = data.translate(str.maketrans(",.", ".,"))  # a stray point must not parse
     if len(samples[0]) < width or any(not is_empty(cells[width:]) for cells in samples):
         return {}
-    converters = {
+    converters: dict[int | str, Callable[[str], float]] = {
         column: (lambda _: 0.0) if column < width else (lambda cell: float(cell.strip() != ""))
         for column in range(len(samples[0]))
         if column not in wanted
     }
-    lines = data.strip("\n").split("\n")
+    lines = data.split("\n")
     try:
         values = np.loadtxt(
             lines,
             delimiter=None if separator == BLANKS else separator,
             comments=None,
             quotechar='"',
-            converters=converters or None,  # type: ignore[arg-type]
+            converters=converters or None,
             ndmin=2,
         )
     except (ValueError, TypeError):

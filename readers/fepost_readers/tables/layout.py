@@ -93,12 +93,12 @@ def collect(rows: Iterable[Row], layout: Layout, path: Path, aligned: bool) -> B
             if too_short or _filled(cells) > width:
                 raise _wrong_width(path, row, _filled(cells), width)
             cells = (cells + [""] * width)[:width]
-        if width == 1 and numbers and row > numbers[-1] + 1:
+        if width == 1 and row > layout.first_row + len(numbers):
             raise InputError(
                 "the row is empty, which in a file of one column may be a lost value",
                 "Put the value in, or delete the row.",
                 path,
-                f"row {numbers[-1] + 1}",
+                f"row {layout.first_row + len(numbers)}",
             )
         numbers.append(row)
         kept.append(cells)
@@ -125,15 +125,12 @@ def _numeric_columns(rows: Sequence[Row]) -> tuple[int, ...]:
     """Judged by the rows below the last one that is all text, where there are enough."""
     below: list[list[Cell]] = []
     for _, cells in reversed(rows):
-        if any(is_number(cell) or is_gap(cell) for cell in cells):
+        if any(map(_is_value, cells)):
             below.append(cells)
         elif below:
             break
     counts = Counter(
-        column
-        for cells in below[:50]
-        for column, cell in enumerate(cells)
-        if is_number(cell) or is_gap(cell)
+        column for cells in below[:50] for column, cell in enumerate(cells) if _is_value(cell)
     )
     return tuple(sorted(key for key, count in counts.items() if 2 * count >= len(below[:50])))
 
@@ -149,7 +146,7 @@ def _header_above(rows: Sequence[Row], numeric: Sequence[int], path: Path) -> Se
             "Give a row of channel names, and below it one row for each sample.",
             path,
         )
-    is_text = [not any(is_number(cell) or is_gap(cell) for cell in cells) for _, cells in rows]
+    is_text = [not any(map(_is_value, cells)) for _, cells in rows]
     is_sample = [
         len(cells) > numeric[-1] and all(is_number(cells[column]) for column in numeric)
         for _, cells in rows
@@ -184,6 +181,11 @@ def _expected_header(rows: Sequence[Row], expect: Sequence[str], path: Path) -> 
     below = rows[at + 1][1] if at + 1 < len(rows) else []
     has_units = _is_unit_row(below) and all(is_unit(str(cell)) for cell in below if cell != "")
     return rows[at : at + 1 + has_units]
+
+
+def _is_value(cell: Cell) -> bool:
+    """A number, a gap, or a negative number as accountants write it: no heading, at any rate."""
+    return is_gap(cell) or is_number(cell.strip("()-") if isinstance(cell, str) else cell)
 
 
 def _is_unit_row(cells: Sequence[Cell]) -> bool:

@@ -8,7 +8,8 @@ _SYMBOL = (
     r"(?:[kKMGmcdu\u03bc]?(?:N ?m{0,2}|Pa|m|s|g|V|Hz|rad|bar|strain|\u03b5|e)|lbf?s?|kips?|ksi|psi"
     r"|ft|in|t|h|min|sec|deg|degrees?|rpm|cycles?|seconds?|\u00b0C?|%|1|-)(?:\^?-?[23])?"
 )
-_UNIT = re.compile(rf"{_SYMBOL}(?:[ *./\u00b7-]{_SYMBOL}){{0,4}}|[Uu]nits?:?|\[.*\]|\(.*\)")
+_UNIT = re.compile(rf"{_SYMBOL}(?:[ *./\u00b7-]{_SYMBOL}){{0,4}}|[Uu]nits?:?")
+_ANY_IN_BRACKETS = re.compile(r"[\[(](?![\d\s.,eE+-]*\d[\])]).*[\])]")  # but "(3.5)" is a number
 
 
 def fold(name: str) -> str:
@@ -25,6 +26,8 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a usual unit, or anything in brackets."""
+    if _ANY_IN_BRACKETS.fullmatch(text) or text == "[1]":
+        return True
     return text != "1" and _UNIT.fullmatch(unicodedata.normalize("NFKC", text)) is not None
 
 

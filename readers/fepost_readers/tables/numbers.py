@@ -2,7 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from fepost_readers.arrays import Floats
 
 Cell = str | float
 """A workbook's numbers stay numbers. An empty cell is ""."""
@@ -34,6 +38,17 @@ def number(cell: Cell, mark: str) -> float | None:
     return float(cell.translate(_TO_PYTHON[mark])) if _NUMBER[mark].fullmatch(cell) else None
 
 
+def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
+    """A whole column at once, if all its cells are finite and written as Python writes them."""
+    if re.search(r"[^0-9.eE+-]", "".join(map(str, cells))):
+        return None
+    try:
+        values = np.array([float(cell) for cell in cells])
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number with either decimal sign."""
     return number(cell, ".") is not None or number(cell, ",") is not None
@@ -44,7 +59,7 @@ def is_gap(cell: Cell) -> bool:
     return isinstance(cell, str) and _GAP.fullmatch(cell) is not None
 
 
-def proven_marks(cells: Iterable[Cell]) -> list[str]:
+def proven_marks(cells: Iterable[Cell]) -> Iterator[str]:
     """The decimal signs that some cell can only be read with, in the order they turn up."""
     marks: list[str] = []
     for cell in cells:
@@ -52,7 +67,7 @@ def proven_marks(cells: Iterable[Cell]) -> list[str]:
             fitting = [mark for mark in ".," if number(cell, mark) is not None]
             if len(fitting) == 1 and fitting[0] not in marks:
                 marks += fitting
-    return marks
+                yield fitting[0]
 
 
 def is_ambiguous(cell: Cell) -> bool:

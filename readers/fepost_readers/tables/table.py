@@ -12,7 +12,7 @@ import numpy as np
 from fepost_readers.arrays import Floats
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.tables.names import fold, split_unit
-from fepost_readers.tables.numbers import Cell, is_ambiguous, number, proven_marks
+from fepost_readers.tables.numbers import Cell, is_ambiguous, number, plain_numbers, proven_marks
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,10 @@ class Table:
         column = self._require(name)
         if column in self.parsed and np.isfinite(self.parsed[column]).all():
             return np.array(self.parsed[column], dtype=np.float64)
-        cells, mark = self._body.columns[column], self._decimal_mark(column)
+        cells = self._body.columns[column]
+        if self.separator != ";" and (plain := plain_numbers(cells)) is not None:
+            return plain
+        mark = self._decimal_mark(column)
         values = np.empty(len(cells))
         for index, cell in enumerate(cells):
             value = number(cell, mark)
@@ -134,15 +137,15 @@ class Table:
 
     def _decimal_mark(self, column: int) -> str:
         cells = self._body.columns[column]
-        if marks := proven_marks(cells):
-            return marks[0]
+        if mark := next(proven_marks(cells), None):
+            return mark
         doubtful = next((index for index, cell in enumerate(cells) if is_ambiguous(cell)), None)
         if doubtful is None:
             return "."
         sign = "," if "," in str(cells[doubtful]) else "."
         # Semicolons are what a spreadsheet writes where the comma is the decimal sign.
         usual = "," if self.separator == ";" else "."
-        elsewhere = proven_marks(chain.from_iterable(self._body.columns))
+        elsewhere = list(proven_marks(chain.from_iterable(self._body.columns)))
         if sign in elsewhere and (len(elsewhere) == 1 or sign == usual):
             return sign
         if elsewhere == [usual] or (not elsewhere and sign == usual):
@@ -159,7 +162,7 @@ class Table:
         remedy = "Put the value in, or delete the whole row."
         if cell == "":
             problem = "the cell is empty"
-        elif isinstance(cell, str) and proven_marks([cell]):
+        elif isinstance(cell, str) and any(proven_marks([cell])):
             problem = f"'{cell}' has another decimal sign than the rows above"
             remedy = "Use either points or commas throughout."
         else:
