@@ -1,1 +1,35 @@
 """Fatigue life and utilisation of welded joints from finite element results."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fepost.analysis import run
+    from fepost.cases.runner import batch
+    from fepost.job import Job
+    from fepost.result import Result
+    from fepost_readers import InputError, read
+
+__all__ = ["InputError", "Job", "Result", "batch", "read", "run"]
+
+# Imported on first use, so that the command starts at once.
+_HOMES = {
+    "InputError": "fepost_readers",
+    "Job": "fepost.job",
+    "Result": "fepost.result",
+    "batch": "fepost.cases.runner",
+    "read": "fepost_readers",
+    "run": "fepost.analysis",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("fepost.version").version()
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -77,7 +77,13 @@ class Job(Record, metaclass=RecordType):
 
 def is_on_model(weld: Weld) -> bool:
     """Whether the weld's stress comes from the FE model."""
-    return weld.stress is None and weld.table is None
+    return weld.nodes is not None
+
+
+def result_files(job: Job) -> list[Path]:
+    """The FE results that a job names. The first has the mesh."""
+    parts: list[Model | Load | Event | None] = [job.model, *job.loads.values(), *job.events]
+    return [part.results for part in parts if part and part.results]
 
 
 def as_job(job: "Job | str | os.PathLike[str]") -> Job:
@@ -143,19 +149,9 @@ def _check_names(table: str, names: Sequence[str]) -> None:
 
 
 def _check_source(job: Job, weld: Weld, number: int) -> None:
-    """A weld's stress comes from exactly one place, and that place has what the events need."""
+    """The place that a weld's stress comes from has what the events need."""
     key = ("welds", number)
-    sources = [name for name in ("nodes", "stress", "table") if getattr(weld, name) is not None]
-    if not sources and weld.method == "surface":
-        sources = ["nodes"]
-    if len(sources) != 1:
-        problem = f"has both `{'` and `'.join(sources[:2])}`" if sources else "has no stress"
-        raise at_key(
-            key, f"weld '{weld.name}' {problem}", "Give one of `nodes`, `stress`, `table`."
-        )
-    if getattr(weld, sources[0]) in ("", (), {}):
-        raise at_key((*key, sources[0]), "this is empty", "Fill it in, or remove the weld.")
-    if sources == ["nodes"]:
+    if is_on_model(weld):
         if job.model is None:
             raise at_key(
                 (*key, "nodes"),
@@ -170,7 +166,7 @@ def _check_source(job: Job, weld: Weld, number: int) -> None:
             )
     elif transient := next((event for event in job.events if event.steps), None):
         raise at_key(
-            (*key, sources[0]),
+            key,
             f"weld '{weld.name}' has no stress for the `steps` of event '{transient.name}'",
             "Give the weld `nodes`, or assess it in a job of its own.",
         )

@@ -12,13 +12,7 @@ from fepost_readers.tables.table import Table
 from fepost_readers.tables.text import decode, read_bytes, read_text
 from fepost_readers.tables.xlsx import read_xlsx
 
-__all__ = ["SUFFIXES", "Channels", "Table", "read_channels", "read_table", "read_text"]
-
-SUFFIXES = (
-    ".csv", ".tsv", ".txt", ".asc", ".prn", ".xlsx", ".xlsm", ".xls", ".ods", ".npy",
-    ".rsp", ".rpc", ".tim", ".drv",
-)  # fmt: skip
-"""Usual endings of load files. The content decides how a file is read."""
+__all__ = ["Channels", "Table", "read_channels", "read_table", "read_text"]
 
 Channels = Table
 

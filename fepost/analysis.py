@@ -1,0 +1,70 @@
+"""The whole pipeline: files -> weld stresses and duty -> criteria -> result."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from fepost import criteria as assessing
+from fepost.job.job import Job, as_job, located, with_criteria
+from fepost.loading import build_duty
+from fepost.output.data import WeldResult
+from fepost.progress import Counter, Progress, silent
+from fepost.result import Result
+from fepost.stresses import Cache, open_sources, weld_points
+
+
+def run(
+    job: Job | str | os.PathLike[str],
+    *,
+    model: object = None,
+    criteria: Sequence[str] | str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """Assess a job, or the job file at a path. Nothing is written until `Result.write`.
+
+    `model` is an `FEModel` or a mesh of pyvista or meshio, in place of the job's `model.results`.
+    `criteria` replaces the job's choice. `progress` is called with a stage, the work done in it
+    and its total. Bad input raises `InputError`.
+    """
+    job = with_criteria(as_job(job), criteria)
+    return assess(prepare(job, model, Cache(), progress or silent), progress or silent)
+
+
+def prepare(job: Job, mesh: object, cache: Cache, progress: Progress = silent) -> Result:
+    """Everything but the criteria: a result without outcomes. Cheap checks come first."""
+    with located(job):
+        for weld in job.welds:
+            assessing.select(job, weld)
+        progress("Reading the model", 0, 0)
+        sources = open_sources(job, mesh, cache)
+        progress("Reading the loads", 0, 0)
+        duty = build_duty(job.events, job.assessment, sources.loads, sources.increments)
+        histories = [event.history for event in job.events if isinstance(event.history, Path)]
+        inputs = cache.hashes([*filter(None, [job.file]), *sources.files, *histories])
+        progress("Finding weld points", 0, 0)
+        points, notes = weld_points(
+            job, sources, cache, lambda done: progress("Reading stress", done, len(sources.loads))
+        )
+    welds = tuple(WeldResult(part, {}) for part in points)
+    return Result(job, duty, welds, sources.model, (*notes, *duty.notes), inputs)
+
+
+def assess(prepared: Result, progress: Progress = silent) -> Result:
+    """Every chosen criterion at every weld."""
+    job, duty = prepared.job, prepared.duty
+    chosen = [(weld.points, assessing.select(job, weld.points.weld)) for weld in prepared.welds]
+    counter = Counter(progress, sum(len(points.labels) * len(names) for points, names in chosen))
+    welds = []
+    with located(job):
+        for points, names in chosen:
+            outcomes = {}
+            for name in names:
+                advance = partial(counter.advance, f"Assessing {name}")
+                advance(0)
+                outcomes[name] = assessing.assess(
+                    name, points.stress, points.thickness, duty, points.weld, job, advance
+                )
+            welds.append(WeldResult(points, outcomes))
+    return replace(prepared, welds=tuple(welds))

@@ -1,0 +1,1 @@
+"""Many jobs or load cases at once, here or on a cluster, and their envelope."""

@@ -1,0 +1,177 @@
+"""The criteria on a Dask cluster. Files are read and written here; workers get arrays only."""
+
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fepost import criteria
+from fepost.criteria.flags import FLAGS
+from fepost.criteria.outcome import Outcome
+from fepost.job.job import located
+from fepost.output.data import WeldResult
+from fepost.output.tables import QUANTITIES
+from fepost.progress import Counter, Progress
+from fepost.result import Result
+from fepost.version import version
+from fepost_readers.arrays import Floats
+from fepost_readers.errors import InputError
+
+PATIENCE = 20.0
+"""Seconds to wait for the scheduler, or for a cluster without workers to get one."""
+PIECES_A_THREAD = 4
+"""More pieces than threads even out the load, and a lost worker loses less."""
+SMALLEST_PIECE = 16
+
+
+class Cluster:
+    """Splits each weld by points, which the criteria treat independently."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def submit(self, prepared: Result, progress: Progress) -> Callable[[], Result]:
+        """Start on a case. The function returned waits for its result."""
+        with _cluster_errors(self._address), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As a task, not as scattered data, so that it outlives the worker that holds it.
+            content = pickle.dumps((prepared.duty, prepared.job))
+            shared = self._client.submit(_unpacked, content, version(), pure=False)
+            most = PIECES_A_THREAD * self._threads()
+            futures = [
+                {
+                    name: self._submit(name, weld, shared, most)
+                    for name in criteria.select(prepared.job, weld.points.weld)
+                }
+                for weld in prepared.welds
+            ]
+
+        def result() -> Result:
+            counter = Counter(progress, sum(len(f) for own in futures for f in own.values()))
+            with located(prepared.job), _cluster_errors(self._address):
+                outcomes = [
+                    {name: _joined([self._wait(f, counter) for f in own[name]]) for name in own}
+                    for own in futures
+                ]
+            pairs = zip(prepared.welds, outcomes, strict=True)
+            return replace(prepared, welds=tuple(WeldResult(w.points, o) for w, o in pairs))
+
+        return result
+
+    def _submit(self, name: str, weld: WeldResult, shared: Any, most: int) -> list[Any]:
+        points = weld.points
+        pieces = int(np.clip(len(points.labels) // SMALLEST_PIECE, 1, most))
+        stress, thickness = (np.array_split(a, pieces) for a in (points.stress, points.thickness))
+        return list(
+            self._client.map(
+                _assess,
+                stress,
+                thickness,
+                name=name,
+                weld=points.weld.name,
+                shared=shared,
+                pure=False,
+            )
+        )
+
+    def _threads(self) -> int:
+        """Of all workers. Waits a while if there are none."""
+        deadline = time.monotonic() + PATIENCE
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise NoCluster(
+                    "the cluster has no workers",
+                    "Start some with `dask worker`, then run the batch again.",
+                    self._address,
+                )
+            time.sleep(0.2)
+        return int(threads)
+
+    def _wait(self, future: Any, counter: Counter) -> Outcome:
+        while True:
+            try:
+                outcome: Outcome = future.result(timeout=2)
+            except TimeoutError:
+                self._threads()
+            else:
+                counter.advance("Assessing on the cluster", 1)
+                return outcome
+
+
+class NoCluster(InputError):
+    """The fault of no single case, so the batch stops."""
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Cluster]:
+    """From a scheduler's address, or a `distributed.Client`, which is left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = "Install fepost with the extra [cluster], or run without a scheduler."
+        raise InputError("Dask is not installed", remedy) from None
+    if isinstance(scheduler, Client):
+        yield Cluster(scheduler, "the Dask cluster")
+        return
+    try:
+        client: Any = Client(str(scheduler), timeout=PATIENCE / 2, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError, RuntimeError):
+        remedy = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+        raise NoCluster("no Dask scheduler answers there", remedy, str(scheduler)) from None
+    try:
+        yield Cluster(client, str(scheduler))
+    finally:
+        client.close()
+
+
+@contextmanager
+def _cluster_errors(address: str) -> Iterator[None]:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+    from distributed.client import ClosedClientError
+
+    try:
+        yield
+    except KilledWorker:
+        remedy = "Give the workers more memory, and look at their logs."
+        raise InputError("this case ended several workers", remedy, address) from None
+    except (OSError, CancelledError, ClosedClientError) as error:
+        remedy = "Run the batch again: finished cases are kept."
+        raise NoCluster(f"the cluster was lost ({error})", remedy, address) from None
+
+
+def _unpacked(content: bytes, wanted: str) -> Any:
+    if version() != wanted:
+        raise NoCluster(
+            f"a worker has fepost {version()}, and this machine {wanted}",
+            "Install the same version on all.",
+        )
+    return pickle.loads(content)
+
+
+def _assess(stress: Floats, thickness: Floats, name: str, weld: str, shared: Any) -> Outcome:
+    duty, job = shared
+    record = next(other for other in job.welds if other.name == weld)
+    return criteria.assess(name, np.array(stress), np.array(thickness), duty, record, job)
+
+
+def _joined(pieces: Sequence[Outcome]) -> Outcome:
+    flags = [name for name in FLAGS if any(name in piece.flags for piece in pieces)]
+    return Outcome(
+        **{
+            name: np.concatenate([getattr(piece, name) for piece in pieces])
+            for name in (*QUANTITIES, "plane")
+        },
+        flags={
+            name: np.concatenate([p.flags.get(name, np.zeros(len(p.life), bool)) for p in pieces])
+            for name in flags
+        },
+        settings=pieces[0].settings,
+        warnings=tuple(dict.fromkeys(text for piece in pieces for text in piece.warnings)),
+    )

@@ -1,0 +1,106 @@
+"""The worst of all cases at each node of one mesh, and the case that governs there."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fepost.output.data import RunData, Status
+from fepost.output.fields import Field, Worst, field_name, mesh_nodes, over_criteria
+from fepost.output.tables import Columns
+from fepost_readers.arrays import Floats, Ints
+from fepost_readers.model import FEModel
+
+
+class _Governing:
+    """The case with the worst status, and of those the highest utilisation; of equals the first."""
+
+    def __init__(self, count: int) -> None:
+        self.status = np.zeros(count, np.uint8)
+        self.utilisation = np.zeros(count)
+        self.case = np.zeros(count, np.int32)
+
+    def add(self, number: int, status: Ints, utilisation: Floats) -> None:
+        is_level = status == self.status
+        is_earlier = (utilisation == self.utilisation) & (number < self.case)
+        governs = (status > self.status) | is_level & (
+            (utilisation > self.utilisation) | is_earlier
+        )
+        self.status[governs], self.utilisation[governs] = status[governs], utilisation[governs]
+        self.case[governs] = number
+
+
+class Envelope:
+    """Takes one case at a time, so its memory does not grow with their number."""
+
+    def __init__(self, mesh: FEModel) -> None:
+        self.mesh = mesh
+        self.cases: list[int] = []
+        self._worst: dict[str, Worst] = {}
+        self._governing: dict[str, _Governing] = {}
+        self._overall = _Governing(len(mesh.points))
+        self._design_lives: dict[str, float] = {}
+
+    def fits(self, mesh: FEModel) -> bool:
+        return mesh is self.mesh or (
+            mesh.cell_count == self.mesh.cell_count
+            and np.array_equal(mesh.labels, self.mesh.labels)
+            and np.array_equal(mesh.points, self.mesh.points)
+        )
+
+    def add(self, number: int, data: RunData) -> None:
+        nodes, count = mesh_nodes(data), len(self.mesh.points)
+        self.cases.append(number)
+        unit = data.duty.life_unit
+        self._design_lives[unit] = max(self._design_lives.get(unit, 0), data.duty.design_life)
+        self._overall.add(number, *over_criteria(data, nodes, count)[:2])
+        for name in data.criteria:
+            new = Worst.of(data, name, nodes, count)
+            old = self._worst.get(name, new)
+            self._worst[name] = Worst(
+                np.maximum(old.status, new.status),
+                np.maximum(old.damage, new.damage),
+                np.maximum(old.utilisation, new.utilisation),
+                np.minimum(old.life, new.life),
+            )
+            governing = self._governing.setdefault(name, _Governing(count))
+            governing.add(number, new.status, new.utilisation)
+
+    @property
+    def shown(self) -> str:
+        return field_name(next(iter(self._worst)), "utilisation")
+
+    def fields(self, complete: bool) -> Iterator[Field]:
+        """While a case is missing, no node is known to pass."""
+        for name, worst in self._worst.items():
+            for field, values in worst.fields(name, self._design_life):
+                yield field, _doubted(values, complete) if values is worst.status else values
+            yield field_name(name, "case"), self._governing[name].case
+        yield "status", _doubted(self._overall.status, complete)
+        yield "case", self._overall.case
+
+    def columns(self, file: str, names: Sequence[str]) -> Iterator[Columns]:
+        """Rows of envelope.csv. `names` are those of all cases of the batch."""
+        for criterion, worst in self._worst.items():
+            nodes = np.flatnonzero(worst.status)
+            unknown = np.where(worst.status[nodes] == Status.NOT_ASSESSED, np.nan, 1.0)
+            yield {
+                "envelope": np.full(len(nodes), file),
+                "node": np.array([self.mesh.label(node) for node in nodes.tolist()], str),
+                **dict(zip("xyz", self.mesh.points[nodes].T, strict=True)),
+                "criterion": np.full(len(nodes), criterion),
+                "case": np.array(names)[self._governing[criterion].case[nodes] - 1],
+                "life": worst.life[nodes] * (unknown if self._design_life else np.nan),
+                "damage": worst.damage[nodes] * unknown,
+                "utilisation": worst.utilisation[nodes] * unknown,
+            }
+
+    @property
+    def _design_life(self) -> float | None:
+        """None if the cases count life in different units, so that no life is the shortest."""
+        return max(self._design_lives.values()) if len(self._design_lives) == 1 else None
+
+
+def _doubted(status: Ints, complete: bool) -> Ints:
+    if complete:
+        return status
+    return np.where(status == Status.PASSES, Status.NOT_ASSESSED, status).astype(np.uint8)

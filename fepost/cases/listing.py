@@ -1,0 +1,194 @@
+"""The cases of a batch: many jobs, or one job and a table that varies its loads."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fepost.job.events import HARMONIC_KEYS, MEASURED_KEYS, Event, EventLoad
+from fepost.job.job import Job, as_job, is_on_model
+from fepost.job.paths import anchored
+from fepost.stresses.given import read_given
+from fepost_readers.errors import InputError, suggest
+from fepost_readers.tables import Table, read_channels, read_table
+from fepost_readers.tables.names import fold, unnamed
+
+JobLike = Job | str | os.PathLike[str]
+
+_TEXT_KEYS = ("history", "sheet", "channel")
+_REMARKS = ("note", "notes", "comment", "comments", "description")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    job: Callable[[], Job]
+    """Raises `InputError` if this one case is faulty."""
+
+    @property
+    def folder_name(self) -> str:
+        """The name itself, if any file system takes it."""
+        safe = re.sub(r"[^\w .,+=()-]", "_", self.name)[:60].strip(". ")
+        if safe == self.name:
+            return safe
+        return f"{safe}-{hashlib.sha256(ascii(self.name).encode()).hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
+class _Target:
+    """What a column sets. Without a key it is a factor; without an event, in all events."""
+
+    event: int | None
+    load: str | None
+    key: str | None
+
+
+def of_jobs(jobs: Sequence[JobLike] | Mapping[str, JobLike]) -> list[Case]:
+    """Named after their files, with as many of their folders as it takes to tell them apart."""
+    if isinstance(jobs, Mapping):
+        return _distinct([Case(name, partial(as_job, job)) for name, job in jobs.items()], None)
+    files = [job.file if isinstance(job, Job) else Path(job) for job in jobs]
+    parts = [
+        (*file.resolve().parent.parts[1:], file.stem) if file else (f"case {number}",)
+        for number, file in enumerate(files, 1)
+    ]
+    depths = range(1, max(map(len, parts), default=0) + 1)
+    depth = next((n for n in depths if len({part[-n:] for part in parts}) == len(set(parts))), 1)
+    names = ["_".join(part[-depth:]) for part in parts]
+    # Jobs made in Python from one file share its name.
+    names = [f"{n} {at}" if names.count(n) > 1 else n for at, n in enumerate(names, 1)]
+    return _distinct([Case(n, partial(as_job, j)) for n, j in zip(names, jobs, strict=True)], None)
+
+
+def of_table(job: Job, path: Path) -> list[Case]:
+    """One case for each row. Its paths are taken from the table's folder."""
+    loads = _load_names(job)
+    targets = dict(_targets(job, loads))
+    table = read_table(path, expect=("case", *targets))
+    names = table.text("case")
+    if "" in names:
+        raise table.error("the cell is empty", "Name the case.", names.index(""), "case")
+    columns: dict[_Target, Sequence[Any]] = {}
+    for number, name in enumerate(table.names):
+        is_spare = name == unnamed(number) and not any(table.text(name))
+        if name == table.find("case") or fold(name) in _REMARKS or is_spare:
+            continue
+        target = _target(name, targets, path)
+        if target in columns:
+            raise InputError("another column sets the same", "Keep one.", path, f"column '{name}'")
+        columns[target] = _cells(table, name, target)
+    if not columns:
+        remedy = f"Add a column for what differs. {suggest('', targets)}"
+        raise InputError("the table varies nothing", remedy, path, "header")
+
+    def varied(index: int) -> Job:
+        try:
+            changes = {target: cells[index] for target, cells in columns.items()}
+            return anchored(_varied(job, changes, loads, path), path.absolute().parent)
+        except InputError as error:
+            if error.file is not None:
+                raise
+            place = ", ".join(filter(None, [f"row {table.rows[index]}", error.place]))
+            raise InputError(error.problem, error.remedy, path, place) from None
+
+    return _distinct([Case(name, partial(varied, index)) for index, name in enumerate(names)], path)
+
+
+def _distinct(cases: list[Case], file: Path | None) -> list[Case]:
+    if not cases:
+        raise InputError("the batch has no cases", "Give at least one job.", file)
+    seen = set()
+    for case in cases:
+        if case.folder_name.casefold() in seen:  # some file systems know no letter case
+            raise InputError(f"two cases are called '{case.name}'", "Rename one of them.", file)
+        seen.add(case.folder_name.casefold())
+    return cases
+
+
+def _load_names(job: Job) -> list[str]:
+    named = [*job.loads, *(name for event in job.events for name in event.loads)]
+    given = (read_given(weld, named) for weld in job.welds if not is_on_model(weld))
+    return list(dict.fromkeys([*named, *(name for part in given for name in part.stress)]))
+
+
+def _targets(job: Job, loads: Sequence[str]) -> Iterator[tuple[str, _Target]]:
+    """Every heading that a table of this job may have. The short forms come first."""
+    for load in loads:
+        yield load, _Target(None, load, None)
+    long: list[tuple[str, str, _Target]] = []
+    for number, event in enumerate(job.events):
+        keys = ("repeats", "history", "sheet") if event.history else ("repeats",)
+        long += [(event.name, key, _Target(number, None, key)) for key in keys]
+        for load in () if event.steps else loads:
+            if load in event.loads or not event.loads:
+                long.append((event.name, load, _Target(number, load, None)))
+                for key in sorted(MEASURED_KEYS if event.history else HARMONIC_KEYS):
+                    long.append((event.name, f"{load}.{key}", _Target(number, load, key)))
+    shortened = [short for _, short, _ in long]
+    for _, short, target in long:
+        if target.key and shortened.count(short) == 1:
+            yield short, target
+    for event_name, short, target in long:
+        yield f"{event_name}.{short}", target
+
+
+def _target(heading: str, targets: Mapping[str, _Target], path: Path) -> _Target:
+    # The job file's own spelling is welcome too.
+    plain = re.sub(r"^events\.|(?<![^.])loads\.", "", fold(heading))
+    for spelling, wanted in ((str, heading), (fold, fold(heading)), (fold, plain)):
+        if len(found := {t for name, t in targets.items() if spelling(name) == wanted}) == 1:
+            return found.pop()
+    raise InputError(
+        "this is no load, nor a key of exactly one event",
+        f"A column of remarks is called `note`. {suggest(heading, targets)}",
+        path,
+        f"column '{heading}'",
+    )
+
+
+def _cells(table: Table, name: str, target: _Target) -> Sequence[Any]:
+    if target.key not in _TEXT_KEYS:
+        return list(table.values(name).tolist())
+    cells = table.text(name)
+    if "" in cells:
+        raise table.error("the cell is empty", "Fill it in.", cells.index(""), name)
+    return cells
+
+
+def _varied(job: Job, changes: Mapping[_Target, Any], loads: Sequence[str], path: Path) -> Job:
+    events = []
+    for number, event in enumerate(job.events):
+        own = {target: value for target, value in changes.items() if target.event in (None, number)}
+        keys = event.model_dump(exclude_unset=True)
+        keys |= {
+            target.key: value for target, value in own.items() if target.key and not target.load
+        }
+        if any(target.load for target in own) and event.history and not event.loads:
+            event = anchored(Event(**keys), path.absolute().parent)
+            keys["loads"] = {name: {} for name in _in_history(event, loads)}
+        # Values are set first, so that a factor applies to them too.
+        for target, value in sorted(own.items(), key=lambda item: item[0].key is None):
+            if target.load and target.key:
+                keys["loads"].setdefault(target.load, {})[target.key] = value
+            elif target.load in keys.get("loads", ()):
+                _scale(keys["loads"][target.load], value, bool(event.history))
+        events.append(keys)
+    return job.replace(events=events)
+
+
+def _in_history(event: Event, loads: Sequence[str]) -> list[str]:
+    if isinstance(event.history, Path):
+        channels = read_channels(event.history, event.sheet)
+        return [name for name in loads if channels.find(name)]
+    return [name for name in loads if name in (event.history or ())]
+
+
+def _scale(load: dict[str, Any], factor: float, measured: bool) -> None:
+    if measured and not EventLoad(**load).is_static:
+        load.setdefault("scale", 1.0)
+    for key in load.keys() & {"amplitude", "mean", "scale", "offset"}:
+        load[key] *= factor

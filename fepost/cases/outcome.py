@@ -1,0 +1,143 @@
+"""What a batch returns, and its files."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.cases.envelope import Envelope
+from fepost.output import folder as folders
+from fepost.output.data import Verdict, worst_verdict
+from fepost.output.tables import write_csv
+from fepost.output.vtk_xml import write_model
+from fepost.result import Result
+from fepost.version import version
+from fepost_readers.errors import InputError
+
+KIND = "fepost-batch"
+TABLE, ENVELOPE_TABLE, ENVELOPE = "summary.csv", "envelope.csv", "envelope.vtu"
+_NUMBERS = ("life", "damage", "utilisation")
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    """One case, without its arrays."""
+
+    name: str
+    state: Literal["done", "unchanged", "error"]
+    folder: Path | None = None
+    summary: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """As in its summary.json."""
+    error: InputError | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        verdict: Verdict = self.summary.get("verdict", "incomplete")
+        return verdict
+
+    def result(self) -> Result:
+        """The whole result, from its folder. Raises the case's error if it has one."""
+        if self.folder is None:
+            raise self.error or InputError(f"case '{self.name}' has no result")
+        return Result.open(self.folder)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Its rows of summary.csv: one for each weld and criterion, or one with the error."""
+        empty = {"weld": "", "criterion": "", "node": "", **dict.fromkeys(_NUMBERS, np.nan)}
+        rest = {"life_unit": "", "not_assessed": np.nan, "verdict": "error", "flags": ""}
+        row = {"case": self.name, **empty, **rest, "error": str(self.error or "")}
+        if self.error:
+            yield row
+        for weld in self.summary.get("welds", ()):
+            for name, outcome in weld["criteria"].items():
+                worst = outcome["worst"] or {}
+                yield row | {
+                    "weld": weld["name"],
+                    "criterion": name,
+                    "node": worst.get("node", ""),
+                    **{key: float(worst[key]) for key in _NUMBERS if worst.get(key) is not None},
+                    "life_unit": self.summary["duty"]["life_unit"],
+                    "not_assessed": float(outcome["not_assessed"]),
+                    "verdict": outcome["verdict"],
+                    "flags": ";".join(outcome["flags"]),
+                }
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    """All cases, in the order given."""
+
+    folder: Path
+    cases: tuple[CaseResult, ...]
+    envelopes: tuple[Path, ...]
+    """One .vtu file for each mesh."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst_verdict(case.verdict for case in self.cases)
+
+    @property
+    def passed(self) -> bool:
+        """Every case ran, and passed."""
+        return self.verdict == "pass"
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The columns of summary.csv as arrays."""
+        rows = [
+            {"number": number, **row}
+            for number, case in enumerate(self.cases, 1)
+            for row in case.rows()
+        ]
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
+    folders.require_writable(folder, KIND, [TABLE, ENVELOPE_TABLE, ENVELOPE], inputs)
+
+
+def write_batch(
+    folder: Path, cases: Sequence[CaseResult], envelopes: Sequence[Envelope], inputs: Sequence[Path]
+) -> BatchResult:
+    """The summary and the envelopes, in place of those of an earlier batch."""
+    ordered = sorted(envelopes, key=lambda envelope: min(envelope.cases))
+    files = {f"envelope_{n}.vtu" if n > 1 else ENVELOPE: e for n, e in enumerate(ordered, 1)}
+    result = BatchResult(folder, tuple(cases), tuple(folder / name for name in files))
+    names = [case.name for case in cases]
+    complete = not any(case.error for case in cases)
+
+    writers: dict[str, folders.Writer] = {TABLE: partial(write_csv, parts=[result.table()])}
+    for name, envelope in files.items():
+        writers[name] = partial(
+            write_model,
+            mesh=envelope.mesh,
+            fields=envelope.fields(complete),
+            shown=envelope.shown,
+            legend=[f"case {name}" for name in names],
+        )
+    if files:
+        parts = chain.from_iterable(part.columns(name, names) for name, part in files.items())
+        writers[ENVELOPE_TABLE] = partial(write_csv, parts=parts)
+    summary = {
+        "fepost_version": version(),
+        "verdict": result.verdict,
+        "cases": [
+            {
+                "number": number,
+                "name": case.name,
+                "state": case.state,
+                "verdict": case.verdict,
+                "folder": case.folder and case.folder.relative_to(folder).as_posix(),
+                "error": case.error and str(case.error),
+                "warnings": case.summary.get("warnings", []),
+            }
+            for number, case in enumerate(cases, 1)
+        ],
+        "envelopes": {name: sorted(envelope.cases) for name, envelope in files.items()},
+    }
+    folders.replace_files(folder, KIND, writers, summary, inputs)
+    return result

@@ -1,0 +1,70 @@
+"""The `fepost` command. Each subcommand is a module here with a click command named `command`."""
+
+import io
+import os
+import signal
+import sys
+import threading
+import traceback
+from importlib import import_module
+from typing import Any
+
+import click
+
+from fepost_readers.errors import InputError
+
+COMMANDS = ("run", "check", "batch", "info", "welds", "criteria", "schema")
+"""In the order of the help. The modules import numpy and the like only once they are run."""
+
+FAILED_CHECK, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turns exceptions into exit statuses. Status 1 only ever means that a check failed."""
+        _prepare_process(ctx)
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except InputError as error:
+            message, status = f"Error: {error}", BAD_INPUT
+        except MemoryError:
+            message = "Error: there is not enough memory. Free some, or assess fewer welds at once."
+            status = BAD_INPUT
+        except KeyboardInterrupt:
+            message, status = "Interrupted.", INTERRUPTED
+        except Exception:
+            message = f"{traceback.format_exc()}This is a fault in fepost. Please report it."
+            status = INTERNAL_ERROR
+        click.echo(message, err=True)
+        raise click.exceptions.Exit(status)
+
+
+def _prepare_process(ctx: click.Context) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not end a finished run
+    if threading.current_thread() is threading.main_thread():
+        earlier = signal.signal(signal.SIGINT, _interrupt)
+        ctx.call_on_close(lambda: signal.signal(signal.SIGINT, earlier))
+
+
+def _interrupt(*_: object) -> None:
+    """Unwind, but do not wait for threads at work, nor let the compiler swallow the exception."""
+    deadline = threading.Timer(1.0, os._exit, [INTERRUPTED])
+    deadline.daemon = True
+    deadline.start()
+    raise KeyboardInterrupt
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fepost", prog_name="fepost", message="%(prog)s %(version)s")
+def main() -> None:
+    """Fatigue life and utilisation of welded joints from finite element results."""

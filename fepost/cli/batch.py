@@ -1,0 +1,87 @@
+"""`fepost batch`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fepost.cli import BAD_INPUT, FAILED_CHECK, options, terminal, verdicts
+
+if TYPE_CHECKING:
+    from fepost.cases.outcome import CaseResult
+
+
+@click.command("batch")
+@click.argument("jobs", metavar="JOB...", nargs=-1, required=True, type=options.PATH)
+@click.option(
+    "--cases", metavar="TABLE", type=options.PATH, help="A table whose rows vary one job's loads."
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=options.PATH,
+    help="The result folder. Default: batch_results beside the table or the first job.",
+)
+@options.check
+@click.option(
+    "--report/--no-report", default=False, help="Write report.html for each case. Default: no."
+)
+@options.criteria
+@click.option("--force", is_flag=True, help="Run unchanged cases again.")
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+def command(
+    jobs: tuple[Path, ...],
+    cases: Path | None,
+    output: Path | None,
+    check: bool,
+    report: bool,
+    criteria: list[str],
+    force: bool,
+    scheduler: str | None,
+) -> None:
+    """Run many jobs or load cases, and write their envelope."""
+    from fepost.cases.runner import batch
+
+    with terminal.progress() as progress:
+        result = batch(
+            jobs,
+            output or (cases or jobs[0]).parent / "batch_results",
+            cases=cases,
+            criteria=criteria,
+            scheduler=scheduler,
+            report=report,
+            force=force,
+            progress=progress,
+        )
+    header = ("case", "weld", "criterion", "node", "life", "util.", "result")
+    terminal.table(header, [_row(case) for case in result.cases], verdicts.NUMBERS)
+    states = [case.state for case in result.cases]
+    click.echo(
+        f"{states.count('done')} run, {states.count('unchanged')} skipped as unchanged, "
+        f"{states.count('error')} with errors."
+    )
+    warnings = (text for case in result.cases for text in case.summary.get("warnings", ()))
+    verdicts.show_warnings(warnings)
+    verdicts.show_verdict(result.verdict, result.folder)
+    for case in result.cases:
+        if case.error:
+            click.echo(f"Error in case '{case.name}': {case.error}", err=True)
+    if "error" in states:
+        sys.exit(BAD_INPUT)
+    if check and not result.passed:
+        sys.exit(FAILED_CHECK)
+
+
+def _row(case: "CaseResult") -> list[str]:
+    """The case's highest utilisation, by any criterion at any weld."""
+    row = max(case.rows(), key=lambda r: -1 if math.isnan(r["utilisation"]) else r["utilisation"])
+    return [
+        case.name,
+        *(row[key] or "-" for key in ("weld", "criterion", "node")),
+        f"{verdicts.life(row['life'])} {row['life_unit']}".strip(),
+        verdicts.utilisation(row["utilisation"]),
+        verdicts.WORDS["error" if case.error else case.verdict],
+    ]

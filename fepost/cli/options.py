@@ -1,0 +1,28 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+"""Not checked here: the code that opens it has the better message."""
+
+
+def _split(context: click.Context, option: click.Parameter, value: str | None) -> list[str]:
+    return [name.strip() for name in (value or "").split(",") if name.strip()]
+
+
+check = click.option(
+    "--check",
+    is_flag=True,
+    help="Exit with status 1 if a utilisation exceeds 1 or a node could not be assessed.",
+)
+criteria = click.option(
+    "--criteria",
+    metavar="A,B",
+    callback=_split,
+    help='Use these criteria, or "all", in place of the job\'s.',
+)
+deck = click.option(
+    "--deck", type=PATH, help="The input deck. Default: the .inp of the same name, if any."
+)

@@ -1,0 +1,41 @@
+"""`fepost run`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from fepost.cli import FAILED_CHECK, options, terminal, verdicts
+
+
+@click.command("run")
+@click.argument("job_file", metavar="JOB", type=options.PATH)
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=options.PATH,
+    help="The result folder. Default: NAME_results beside NAME.toml.",
+)
+@options.check
+@click.option("--no-report", is_flag=True, help="Do not write report.html.")
+@options.criteria
+def command(
+    job_file: Path, output: Path | None, check: bool, no_report: bool, criteria: list[str]
+) -> None:
+    """Assess the welds of a job, and write the results."""
+    from fepost.analysis import run
+    from fepost.job import Job
+    from fepost.output.files import default_folder, require_writable
+
+    job = Job.from_file(job_file)
+    folder = output or default_folder(job_file)
+    require_writable(job, folder, not no_report)
+    with terminal.progress() as progress:
+        result = run(job, criteria=criteria, progress=progress)
+        progress("Writing results", 0, 0)
+        result.write(folder, report=not no_report)
+    verdicts.show_run(result.summary())
+    verdicts.show_verdict(result.verdict, folder)
+    if check and not result.passed:
+        sys.exit(FAILED_CHECK)

@@ -1,0 +1,98 @@
+"""Results as the terminal shows them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import click
+
+from fepost.cli import terminal
+
+WORDS = {"pass": "pass", "fail": "FAIL", "incomplete": "INCOMPLETE", "error": "ERROR"}
+NUMBERS = ("node", "life", "util.", "unassessed")
+
+
+def life(value: Any) -> str:
+    if value is None or math.isnan(value := float(value)):
+        return "-"
+    if 0.1 <= value < 1e5:
+        return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{value:.2e}".replace("e+0", "e").replace("e+", "e")
+
+
+def utilisation(value: Any) -> str:
+    """A failing value is never rounded down to 1.000."""
+    if value is None or math.isnan(value := float(value)):
+        return "-"
+    return f"{max(value, 1.001) if value > 1 else value:.3f}" if value < 1e3 else f"{value:.3g}"
+
+
+def show_run(summary: Mapping[str, Any]) -> None:
+    """The worst node of each weld by each criterion, and whatever qualifies it."""
+    from fepost.criteria.flags import FLAGS
+
+    # The plates and faces of one weld on shells are named "weld / plate / face", and share a row.
+    groups: dict[str, list[Mapping[str, Any]]] = {}
+    flagged = Counter[str]()
+    for weld in summary["welds"]:
+        entry = weld["job_weld"]
+        groups.setdefault(entry + weld["name"].removeprefix(entry).partition(" / ")[0], []).append(
+            weld
+        )
+        flagged += reduce(or_, (Counter(outcome["flags"]) for outcome in weld["criteria"].values()))
+    rows = [_row(parts, name) for parts in groups.values() for name in parts[0]["criteria"]]
+    terminal.table(("weld", "criterion", *NUMBERS, "result"), rows, NUMBERS)
+    duty = summary["duty"]
+    unit = f"Life is in {duty['life_unit']}; the design life is {life(duty['design_life'])}."
+    marked = " * The worst node has a flag." if any(row[-1].endswith("*") for row in rows) else ""
+    terminal.paragraph(unit + marked)
+    # What the mesh's flags mean, and where, is among the warnings.
+    flags = [
+        f"{name} ({count} point{'s' * (count > 1)}): {FLAGS[name]}"
+        for name, count in flagged.items()
+        if name in FLAGS
+    ]
+    terminal.listing("Flags", flags)
+    show_warnings(summary["warnings"])
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    """Of many that say the same about different welds or nodes, only the first is spelt out."""
+    alike: dict[str, list[str]] = {}
+    for text in dict.fromkeys(warnings):
+        alike.setdefault(text.rpartition(": ")[2], []).append(text)
+    shown = []
+    for first, *others in alike.values():
+        counted = f"{first.rstrip('.')}. ({len(others)} more like it in summary.json)"
+        shown += [counted] if len(others) > 1 else [first, *others]
+    terminal.listing("Warnings", shown)
+
+
+def _row(parts: Sequence[Mapping[str, Any]], criterion: str) -> list[str]:
+    from fepost.output.data import worst_verdict
+
+    outcomes = [part["criteria"][criterion] for part in parts]
+    ranks = [float(o["worst"]["utilisation"]) if o["worst"] else -1 for o in outcomes]
+    governing = ranks.index(max(ranks))
+    worst = outcomes[governing]["worst"] or {}
+    return [
+        parts[governing]["name"],
+        criterion,
+        worst.get("node", "-"),
+        life(worst.get("life")),
+        utilisation(worst.get("utilisation")),
+        f"{sum(o['not_assessed'] for o in outcomes)} of {sum(part['points'] for part in parts)}",
+        WORDS[worst_verdict(o["verdict"] for o in outcomes)] + (" *" if worst.get("flags") else ""),
+    ]
+
+
+def show_verdict(verdict: str, folder: object) -> None:
+    sentence = {
+        "pass": "every point was assessed, and no utilisation exceeds 1",
+        "fail": "a utilisation exceeds 1",
+        "incomplete": "no utilisation exceeds 1, but not everything was assessed",
+    }[verdict]
+    click.echo(f"\n{verdict.upper()}: {sentence}.\nResults: {folder}")

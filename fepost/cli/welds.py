@@ -1,0 +1,80 @@
+"""`fepost welds`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fepost.cli import options, terminal
+
+if TYPE_CHECKING:
+    from fepost.welds.points import WeldPoints
+
+
+@click.command("welds")
+@click.argument("file", type=options.PATH)
+@options.deck
+@click.option(
+    "--units",
+    default="mm-MPa",
+    metavar="UNITS",
+    help="The model's units, as in a job: mm-MPa (the default), m-Pa, in-psi or in-ksi.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["hot-spot", "notch"]),
+    default="hot-spot",
+    help="Look for toe lines (the default), or for rounded notches.",
+)
+@click.option("--radius", type=float, metavar="MM", help="The notch radius. Default: 1.")
+@click.option(
+    "--box",
+    type=float,
+    nargs=6,
+    metavar="X Y Z X Y Z",
+    help="Search between these two corners, in the model's coordinates.",
+)
+@click.option("--within", metavar="SET", help="Search in this node set or element set.")
+@click.option(
+    "--near", type=float, nargs=3, metavar="X Y Z", help="Keep only the weld nearest to this point."
+)
+def command(
+    file: Path, deck: Path | None, units: str, box: tuple[float, ...] | None, **search: Any
+) -> None:
+    """List the welds that `nodes = "auto"` finds in a model."""
+    from fepost.inspection import found_welds
+    from fepost.job.model import UNITS
+
+    corners = box and (box[:3], box[3:])
+    _, found = found_welds(file, deck, units, box=corners, **search)
+    if not found:
+        terminal.paragraph("No weld was found. Check --units and --method, or widen the search.")
+        return
+    rows = [_row(points, UNITS[units][0]) for points in found]
+    numbers = ("points", "length", "thickness", "first node")
+    terminal.table(("weld", *numbers, "centre"), rows, numbers)
+    terminal.paragraph(
+        f"Lengths and thicknesses are in mm, for a model in {units}. A concave edge need not be a "
+        "weld: leave one out of a job with drop = [its number]."
+    )
+    warnings = [f"{points.name}: {text}" for points in found for text in points.warnings]
+    terminal.listing("Warnings", warnings)
+
+
+def _row(points: "WeldPoints", mm: float) -> list[str]:
+    import numpy as np
+
+    assert points.position is not None  # they were found on a mesh
+    # Rounding against the weld's size keeps 1e-15 from standing for zero.
+    size = float(abs(points.position).max()) or 1.0
+    centre = np.round(points.position.mean(axis=0) / size, 6) * size + 0.0
+    steps = (np.diff(points.position[line], axis=0) for line in points.lines)
+    length = sum(np.linalg.norm(step, axis=1).sum() for step in steps)
+    return [
+        points.name,
+        str(len(points.labels)),
+        f"{length * mm:.4g}" if length else "-",
+        terminal.span(points.thickness),
+        points.labels[0],
+        ", ".join(f"{value:.4g}" for value in centre),
+    ]

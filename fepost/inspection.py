@@ -1,0 +1,66 @@
+"""Looking at a file before there is a job for it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import fepost_readers
+from fepost_readers import tables
+from fepost_readers.errors import InputError
+from fepost_readers.files import reading
+from fepost_readers.formats import is_result_file
+from fepost_readers.model import FEModel
+
+if TYPE_CHECKING:
+    from fepost.welds.points import WeldPoints
+
+
+def describe_file(
+    path: Path, deck: Path | None = None, sheet: str | None = None, **choices: Any
+) -> dict[str, Any]:
+    """The facts of a result file or a load file, fit for JSON. `choices` pick a node's stress."""
+    about_model = deck is not None or any(value is not None for value in choices.values())
+    if not about_model and path.is_file() and not is_result_file(path):
+        return _describe_channels(tables.read_channels(path, sheet))
+    return fepost_readers.describe(fepost_readers.read(path, deck), **choices)
+
+
+def found_welds(
+    path: Path, deck: Path | None, units: str, **search: Any
+) -> tuple[FEModel, list["WeldPoints"]]:
+    """A model and the welds in it. `search` holds keys of a weld with `nodes = "auto"`."""
+    from fepost.job import Model, Weld
+    from fepost.job.model import UNITS
+    from fepost.welds import find_welds
+
+    keys: dict[str, Any] = {key: value for key, value in search.items() if value is not None}
+    weld, settings = Weld(name="weld", nodes="auto", **keys), Model(units=units)
+    with reading(path):
+        model = fepost_readers.read(path, deck)
+        model.require_mesh()
+        return model, find_welds(model, weld, UNITS[settings.units][0])
+
+
+def _describe_channels(table: tables.Channels) -> dict[str, Any]:
+    channels, samples = [], 0
+    for name in table.names:
+        facts: dict[str, Any] = {"name": name, "unit": table.units[name], "error": None}
+        try:
+            values = table.values(name)
+        except InputError as error:
+            fault = str(InputError(error.problem, error.remedy, None, error.place))
+            channels.append(facts | dict.fromkeys(("min", "max", "mean")) | {"error": fault})
+            first_error = error
+        else:
+            samples = len(values)
+            mean = (values / samples).sum()
+            numbers = {"min": values.min(), "max": values.max(), "mean": mean}
+            channels.append(facts | {key: float(value) for key, value in numbers.items()})
+    if not samples:
+        raise first_error
+    return {
+        "file": str(table.path),
+        "format": table.format,
+        "samples": samples,
+        "channels": channels,
+        "notes": list(table.notes),
+    }

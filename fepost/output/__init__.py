@@ -1,0 +1,1 @@
+"""A run's data turned into tables, VTK files and the result folder."""

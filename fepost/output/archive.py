@@ -1,0 +1,108 @@
+"""result.npz: a whole run as arrays and one JSON text, with nothing pickled.
+
+The field names of the records below are part of the folder's format. A field may be added if it has
+a default; any other change needs a new version of the format.
+"""
+
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.criteria.outcome import Outcome
+from fepost.job import Job, Weld
+from fepost.loading.duty import Duty
+from fepost.output.data import RunData, WeldResult
+from fepost.welds.points import ReadOut, WeldPoints
+from fepost_readers.errors import InputError
+from fepost_readers.model import Cells, FEModel
+
+_RECORDS = {kind.__name__: kind for kind in (WeldResult, WeldPoints, ReadOut, Outcome, Cells)}
+_OF_MESH = ("format", "points", "labels", "cells", "instances", "node_instance")
+
+
+def write_archive(path: Path, data: RunData) -> None:
+    arrays: dict[str, NDArray[Any]] = {}
+    content = {
+        "job": data.job.model_dump(mode="json", exclude_unset=True),
+        "duty": _pack(data.duty.to_arrays(), arrays),
+        "welds": _pack(data.welds, arrays),
+        "mesh": data.mesh and _pack({name: getattr(data.mesh, name) for name in _OF_MESH}, arrays),
+        "notes": data.notes,
+        "inputs": dict(data.inputs),
+    }
+    arrays["content"] = np.frombuffer(json.dumps(content).encode(), np.uint8)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, array in arrays.items():
+            # A ZipInfo of its own has a fixed date, so the same run gives the same bytes.
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def read_archive(path: Path) -> RunData:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            content = json.loads(arrays["content"].tobytes())
+            job = Job(**content["job"])
+            known = {weld.name: weld for weld in job.welds}
+            stored, welds, mesh = (
+                _unpack(content[name], arrays, known) for name in ("duty", "welds", "mesh")
+            )
+        duty = Duty.from_arrays(stored)
+        mesh = mesh and FEModel(path=None, steps=(), decode=_no_stress, **mesh)
+        for weld in welds:
+            _check_shapes(weld.points, len(duty.loads))
+        return RunData(job, duty, welds, mesh, tuple(content["notes"]), content["inputs"])
+    except Exception as error:  # zipfile, numpy and json each have errors of their own
+        problem = "the file is missing" if not path.exists() else f"the file is damaged ({error})"
+        raise InputError(problem, "Copy the whole folder, or run the job again.", path) from None
+
+
+def _pack(value: Any, arrays: dict[str, NDArray[Any]]) -> Any:
+    """A value as JSON. Arrays are put aside, and whatever is not a plain value is tagged."""
+    if isinstance(value, np.ndarray):
+        name = str(len(arrays))
+        arrays[name] = value
+        return {"array": name}
+    if isinstance(value, Weld):
+        return {"weld": value.name}
+    if is_dataclass(value):
+        own = {field.name: _pack(getattr(value, field.name), arrays) for field in fields(value)}
+        return {"record": type(value).__name__, "fields": own}
+    if isinstance(value, Mapping):
+        return {"mapping": {name: _pack(item, arrays) for name, item in value.items()}}
+    if isinstance(value, list | tuple):
+        return [item if type(item) is str else _pack(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _unpack(value: Any, arrays: Mapping[str, NDArray[Any]], welds: Mapping[str, Weld]) -> Any:
+    if isinstance(value, list):
+        return tuple(_unpack(item, arrays, welds) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if "array" in value:
+        return arrays[value["array"]]
+    if "weld" in value:
+        return welds[value["weld"]]
+    if "mapping" in value:
+        return {name: _unpack(item, arrays, welds) for name, item in value["mapping"].items()}
+    kind = _RECORDS[value["record"]]
+    names = {field.name for field in fields(kind)} & value["fields"].keys()
+    return kind(**{name: _unpack(value["fields"][name], arrays, welds) for name in names})
+
+
+def _check_shapes(points: WeldPoints, loads: int) -> None:
+    """The kernels, which `explain` calls on these arrays, check no bounds."""
+    count = len(points.labels)
+    if points.stress.shape != (count, loads, 3) or points.thickness.shape != (count,):
+        raise ValueError(f"the stresses of weld '{points.name}' do not fit its points")
+
+
+def _no_stress(*_: object) -> NoReturn:
+    raise InputError("a result keeps the stress at its welds only", "Read the solver's file.")

@@ -1,0 +1,163 @@
+"""What a run produces. Every writer works on these records."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from fepost.criteria.outcome import Outcome
+from fepost.job import Job
+from fepost.loading.duty import Duty
+from fepost.welds.points import WeldPoints
+from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.errors import InputError
+from fepost_readers.model import FEModel
+
+Verdict = Literal["pass", "fail", "incomplete"]
+"""It is "incomplete" where nothing fails, but some point could not be assessed."""
+
+Quantity = Literal["stress_range", "life", "damage", "utilisation", "non_proportionality"]
+
+
+class Status(IntEnum):
+    """Of a node. Where several apply, the highest holds."""
+
+    NO_WELD = 0
+    PASSES = 1
+    NOT_ASSESSED = 2
+    FAILS = 3
+
+
+def statuses(damage: Floats, utilisation: Floats) -> Ints:
+    """The `Status` of weld points."""
+    known = np.where(utilisation > 1, Status.FAILS, Status.PASSES)
+    unknown = np.isnan(damage) | np.isnan(utilisation)
+    return np.where(unknown, Status.NOT_ASSESSED, known).astype(np.uint8)
+
+
+def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict on a whole. Nothing at all is not a pass."""
+    return max(verdicts, key=["pass", "incomplete", "fail"].index, default="incomplete")
+
+
+@dataclass(frozen=True, eq=False)
+class WeldResult:
+    """One weld's points, and what each criterion gives there."""
+
+    points: WeldPoints
+    outcomes: Mapping[str, Outcome]
+
+    @property
+    def name(self) -> str:
+        return self.points.name
+
+    def status(self, criterion: str) -> Ints:
+        outcome = self.outcomes[criterion]
+        return statuses(outcome.damage, outcome.utilisation)
+
+    def verdict(self, criterion: str) -> Verdict:
+        status = self.status(criterion)
+        if np.any(status == Status.FAILS):
+            return "fail"
+        return "pass" if status.size and np.all(status == Status.PASSES) else "incomplete"
+
+    def worst(self, criterion: str) -> int | None:
+        """The point of highest utilisation, or None if none was assessed."""
+        outcome = self.outcomes[criterion]
+        assessed = np.flatnonzero(self.status(criterion) != Status.NOT_ASSESSED)
+        ranks = np.lexsort((-outcome.damage[assessed], -outcome.utilisation[assessed]))
+        return int(assessed[ranks[0]]) if len(assessed) else None
+
+    def flags(self, criterion: str | None = None) -> dict[str, Mask]:
+        """The flags that are raised somewhere: the mesh's, and those of a criterion."""
+        own = self.outcomes[criterion].flags if criterion else {}
+        raised = {name: np.array(mask) for name, mask in self.points.flags.items() if mask.any()}
+        for name, mask in own.items():
+            if mask.any():
+                raised[name] = mask | raised.get(name, False)
+        if criterion and (unknown := self.status(criterion) == Status.NOT_ASSESSED).any():
+            raised = {NOT_ASSESSED: unknown} | raised
+        return raised
+
+
+NOT_ASSESSED = "not-assessed"
+
+
+def flag_meanings() -> dict[str, str]:
+    """Every flag of nodes.csv."""
+    from fepost.criteria.flags import FLAGS as OF_CRITERIA
+    from fepost.welds.flags import FLAGS as OF_WELDS
+
+    unknown = "The point has no result, and is not shown to be safe. Its other flags say why."
+    return {NOT_ASSESSED: unknown, **OF_WELDS, **OF_CRITERIA}
+
+
+@dataclass(frozen=True, eq=False)
+class RunData:
+    """One run, complete enough to explain and draw it without its inputs."""
+
+    job: Job
+    duty: Duty
+    """`duty.loads` names the load axis of every weld's unit stress."""
+    welds: tuple[WeldResult, ...]
+    mesh: FEModel | None
+    """None if all stresses were given. A reopened result has its points, labels and cells only."""
+    notes: tuple[str, ...]
+    """Warnings that concern no single weld."""
+    inputs: Mapping[str, str]
+    """Path -> SHA-256 of each file that was read."""
+
+    @property
+    def criteria(self) -> tuple[str, ...]:
+        """Those that were applied to any weld."""
+        return tuple(dict.fromkeys(name for weld in self.welds for name in weld.outcomes))
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst_verdict(weld.verdict(name) for weld in self.welds for name in weld.outcomes)
+
+    @property
+    def passed(self) -> bool:
+        """Every point was assessed, and no utilisation exceeds 1."""
+        return self.verdict == "pass"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All warnings, each once, with the welds that it concerns."""
+        concerned: dict[str, dict[str, None]] = {}
+        for weld in self.welds:
+            of_criteria = (text for outcome in weld.outcomes.values() for text in outcome.warnings)
+            for text in (*weld.points.warnings, *of_criteria):
+                concerned.setdefault(text, {})[weld.name] = None
+        return (
+            *dict.fromkeys(self.notes),
+            *(f"{self._subject(list(names), text)}{text}" for text, names in concerned.items()),
+        )
+
+    def _subject(self, names: list[str], text: str) -> str:
+        if len(names) == len(self.welds) > 1:
+            return "All welds: "
+        if len(names) == 1:
+            return "" if f"'{names[0]}'" in text else f"Weld '{names[0]}': "
+        return f"Welds {', '.join(map(repr, names))}: "
+
+    def joined(self, criterion: str, quantity: Quantity) -> Floats:
+        """A quantity at all points, weld after weld; NaN where the criterion gives none."""
+        return np.concatenate(
+            [
+                getattr(weld.outcomes[criterion], quantity)
+                if criterion in weld.outcomes
+                else np.full(len(weld.points.labels), np.nan)
+                for weld in self.welds
+            ]
+        )
+
+    def require_mesh(self) -> FEModel:
+        if self.mesh is None:
+            raise InputError(
+                "the result has no mesh, because all its stresses were given in the job",
+                "Look at its tables, or assess welds with `nodes`.",
+            )
+        return self.mesh

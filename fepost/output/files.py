@@ -1,0 +1,51 @@
+"""The files of a result folder."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from fepost.job.job import Job, is_on_model
+from fepost.job.paths import paths_in
+from fepost.output import folder as folders
+from fepost.output.archive import read_archive, write_archive
+from fepost.output.data import RunData
+from fepost.output.fields import field_name, model_fields
+from fepost.output.summary import summarise
+from fepost.output.tables import node_columns, stress_columns, write_csv
+from fepost.output.vtk_xml import write_model, write_welds
+
+KIND = "fepost-results"
+ARCHIVE = "result.npz"
+
+
+def default_folder(job_file: Path) -> Path:
+    return job_file.with_name(f"{job_file.stem}_results")
+
+
+def require_writable(job: Job, folder: Path, report: bool, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a folder that cannot take a job's results, before any work is done."""
+    names = ["nodes.csv", "stresses.csv", ARCHIVE]
+    names += ["model.vtu", "welds.vtp"] if any(map(is_on_model, job.welds)) else []
+    names += [folders.REPORT] if report else []
+    named = [*filter(None, [job.file]), *paths_in(job), *inputs]
+    folders.require_writable(folder, KIND, names, named)
+
+
+def write_folder(data: RunData, folder: Path, report: bool) -> None:
+    """All files but the report. `report` says that one will follow."""
+    inputs = [Path(path) for path in data.inputs]
+    require_writable(data.job, folder, report, inputs)
+    writers: dict[str, folders.Writer] = {
+        "nodes.csv": lambda path: write_csv(path, node_columns(data)),
+        "stresses.csv": lambda path: write_csv(path, stress_columns(data)),
+        ARCHIVE: lambda path: write_archive(path, data),
+    }
+    if mesh := data.mesh:
+        shown = field_name(data.criteria[0], "utilisation")
+        writers["model.vtu"] = lambda path: write_model(path, mesh, model_fields(data), shown)
+        writers["welds.vtp"] = lambda path: write_welds(path, data, shown)
+    folders.replace_files(folder, KIND, writers, summarise(data), inputs)
+
+
+def read_folder(folder: Path) -> RunData:
+    folders.read_summary(folder, KIND)
+    return read_archive(folder / ARCHIVE)

@@ -1,0 +1,91 @@
+"""summary.json: the verdict, the worst spots, and every setting."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.output.data import RunData, Status, WeldResult, flag_meanings
+from fepost.output.fields import LIFE_CAP
+from fepost.output.tables import QUANTITIES
+from fepost.version import version
+
+
+def summarise(data: RunData) -> dict[str, Any]:
+    """Strict JSON: an unknown number is None, and an infinite one "inf"."""
+    raised = {flag for w in data.welds for name in (None, *w.outcomes) for flag in w.flags(name)}
+    summary = {
+        "fepost_version": version(),
+        "verdict": data.verdict,
+        "criteria": data.criteria,
+        "welds": [_weld(weld, number) for number, weld in enumerate(data.welds, 1)],
+        "warnings": data.warnings,
+        "flags": {name: text for name, text in flag_meanings().items() if name in raised},
+        "duty": {**data.duty.settings, "loads": data.duty.loads},
+        "life_cap": LIFE_CAP * data.duty.design_life,
+        "instances": data.mesh.instances if data.mesh else (),
+        "job": _job(data),
+        "inputs": data.inputs,
+    }
+    return dict(strict_json(summary))
+
+
+def strict_json(value: Any) -> Any:
+    """Plain Python values that every JSON parser accepts."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict_json(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return str(value) if isinstance(value, Path) else value
+
+
+def _weld(weld: WeldResult, number: int) -> dict[str, Any]:
+    points = weld.points
+    known = points.thickness[np.isfinite(points.thickness)]
+    return {
+        "number": number,
+        "name": weld.name,
+        "job_weld": points.weld.name,
+        "method": points.weld.method,
+        "rule": points.read_out.rule if points.read_out else None,
+        "points": len(points.labels),
+        "thickness": [known.min(), known.max()] if len(known) else None,
+        "criteria": {name: _criterion(weld, name) for name in weld.outcomes},
+    }
+
+
+def _criterion(weld: WeldResult, name: str) -> dict[str, Any]:
+    outcome, status, worst = weld.outcomes[name], weld.status(name), weld.worst(name)
+    flags, position = weld.flags(name), weld.points.position
+    return {
+        "verdict": weld.verdict(name),
+        "failing": np.sum(status == Status.FAILS),
+        "not_assessed": np.sum(status == Status.NOT_ASSESSED),
+        "worst": None
+        if worst is None
+        else {
+            "node": weld.points.labels[worst],
+            "position": None if position is None else position[worst],
+            **{quantity: getattr(outcome, quantity)[worst] for quantity in QUANTITIES},
+            "flags": [flag for flag, raised in flags.items() if raised[worst]],
+        },
+        "shortest_life": None if worst is None else np.fmin.reduce(outcome.life),
+        "flags": {flag: raised.sum() for flag, raised in flags.items()},
+        "settings": outcome.settings,
+    }
+
+
+def _job(data: RunData) -> dict[str, Any]:
+    """With all defaults filled in. Of a history given as numbers, only the lengths are shown."""
+    job = data.job.model_dump(exclude={"events": {"__all__": {"history"}}})
+    for shown, event in zip(job["events"], data.job.events, strict=True):
+        shown["history"] = event.history
+        if isinstance(event.history, dict):
+            shown["history"] = {name: f"{len(v)} samples" for name, v in event.history.items()}
+    return job

@@ -1,0 +1,79 @@
+"""The result of a run, as the Python interface gives it."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fepost_readers
+from fepost.output import files, tables
+from fepost.output.data import RunData
+from fepost.output.fields import model_fields
+from fepost.output.summary import summarise
+from fepost_readers.arrays import Floats
+
+if TYPE_CHECKING:
+    import pyvista
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(RunData):
+    """Life, damage and utilisation at every weld point, and all that they came from."""
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> Self:
+        """Read a result folder. The inputs of its run are not needed."""
+        data = files.read_folder(Path(folder))
+        return cls(**{field.name: getattr(data, field.name) for field in fields(data)})
+
+    def write(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
+        """Write the result files, in place of those of an earlier run. Returns the folder."""
+        files.write_folder(self, Path(folder), report)
+        return Path(folder)
+
+    @property
+    def nodes(self) -> NDArray[np.str_]:
+        """The label of every point, weld after weld."""
+        return np.array([label for weld in self.welds for label in weld.points.labels])
+
+    @property
+    def life(self) -> dict[str, Floats]:
+        """Criterion -> life at each of `nodes`: inf without damage, NaN if not assessed."""
+        return {name: self.joined(name, "life") for name in self.criteria}
+
+    @property
+    def damage(self) -> dict[str, Floats]:
+        """Criterion -> design life over life at each of `nodes`; NaN if not assessed."""
+        return {name: self.joined(name, "damage") for name in self.criteria}
+
+    @property
+    def utilisation(self) -> dict[str, Floats]:
+        """Criterion -> loads over allowed loads at each of `nodes`; NaN if not assessed."""
+        return {name: self.joined(name, "utilisation") for name in self.criteria}
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The columns of nodes.csv as arrays."""
+        parts = list(tables.node_columns(self))
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return summarise(self)
+
+    def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """The whole mesh with the fields of model.vtu."""
+        grid = fepost_readers.to_pyvista(self.require_mesh())
+        grid.point_data.update(dict(model_fields(self)))
+        return grid
+
+    def to_meshio(self) -> Any:
+        """The same as a `meshio.Mesh`."""
+        mesh = fepost_readers.to_meshio(self.require_mesh())
+        mesh.point_data.update(model_fields(self))
+        return mesh
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(self.welds)} welds by {', '.join(self.criteria)}: {self.verdict}>"

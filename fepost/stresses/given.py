@@ -1,0 +1,126 @@
+"""Welds whose unit stresses are given in the job, or in a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fepost.job.welds import Weld
+from fepost.welds.points import WeldPoints
+from fepost_readers.arrays import Floats
+from fepost_readers.errors import InputError, suggest
+from fepost_readers.tables import Table, read_table
+from fepost_readers.tables.names import fold
+
+COMPONENTS = ("sigma_perp", "sigma_par", "tau")
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """One weld's stresses, under the loads that it names."""
+
+    weld: Weld
+    labels: tuple[str, ...]
+    stress: Mapping[str, Floats]
+    """Load -> (points, 3)."""
+
+    def points(self, loads: Sequence[str]) -> WeldPoints:
+        """On the job's load axis. A hand check may leave out loads, but a table may not."""
+        absent = [name for name in loads if name not in self.stress]
+        if absent and self.weld.table:
+            raise InputError(
+                f"there are no rows for the load '{absent[0]}'",
+                "Add them, with zeros if it causes no stress. "
+                + suggest(absent[0], self.stress).replace("Choose from", "The table has"),
+                self.weld.table,
+                "column 'load'",
+            )
+        zero = np.zeros((len(self.labels), 3))
+        return WeldPoints(
+            name=self.weld.name,
+            weld=self.weld,
+            labels=self.labels,
+            stress=np.stack([self.stress.get(name, zero) for name in loads], axis=1),
+            thickness=np.full(len(self.labels), self.weld.thickness or np.nan),
+            warnings=tuple(
+                f"No stress is given for the load '{name}', so it is taken as zero. "
+                f"Add stress.{name} = [0, 0, 0] to confirm that."
+                for name in absent
+            ),
+        )
+
+
+def read_given(weld: Weld, known_loads: Sequence[str]) -> Given:
+    """The stresses of a weld with `stress` or `table`."""
+    if weld.table is not None:
+        return _from_table(weld, weld.table, known_loads)
+    stress = {name: np.array([values]) for name, values in (weld.stress or {}).items()}
+    return Given(weld, ("1",), stress)
+
+
+def _from_table(weld: Weld, path: Path, known_loads: Sequence[str]) -> Given:
+    table = read_table(path, expect=("node", "load", *COMPONENTS))
+    values = np.column_stack([table.values(name) for name in COMPONENTS])
+    _require_mpa(table)
+    nodes = [label.removesuffix(".0") for label in _names(table, "node")]
+    loads = _names(table, "load")
+    spelling = {fold(name): name for name in [*loads[::-1][:1000], *known_loads]}
+    spelling = {
+        name: name if name in known_loads else spelling.get(fold(name), name) for name in set(loads)
+    }
+
+    rows: dict[str, dict[str, int]] = {}
+    own_rows = _rows_of(weld, table)
+    for index in own_rows:
+        first = rows.setdefault(spelling[loads[index]], {}).setdefault(nodes[index], index)
+        if first != index:
+            problem = (
+                f"node {nodes[index]} has the load '{loads[index]}' in row {table.rows[first]} too"
+            )
+            raise table.error(problem, "Keep one of the two rows.", index, "node")
+    labels = tuple(dict.fromkeys(nodes[index] for index in own_rows))
+    for load, row_of in rows.items():
+        if absent := next((label for label in labels if label not in row_of), None):
+            raise table.error(
+                f"node {absent} has no row for the load '{load}'",
+                "Add one, with zeros if that load causes no stress there.",
+                nodes.index(absent),
+                "node",
+            )
+    stress = {load: values[[row_of[label] for label in labels]] for load, row_of in rows.items()}
+    return Given(weld, labels, stress)
+
+
+def _names(table: Table, column: str) -> list[str]:
+    names = table.text(column)
+    if "" in names:
+        raise table.error("the cell is empty", "Fill it in.", names.index(""), column)
+    return names
+
+
+def _rows_of(weld: Weld, table: Table) -> Sequence[int]:
+    """A table of several welds, such as a run's stresses.csv, gives the rows of this one."""
+    names = table.text("weld") if table.find("weld") else []
+    if len(set(names)) < 2:
+        return range(len(table.rows))
+    if weld.name not in _names(table, "weld"):
+        raise InputError(
+            f"the table holds several welds, and none is called '{weld.name}'",
+            f"Name the job's weld like one of them. {suggest(weld.name, dict.fromkeys(names))}",
+            table.path,
+            "column 'weld'",
+        )
+    return [index for index, name in enumerate(names) if name == weld.name]
+
+
+def _require_mpa(table: Table) -> None:
+    for name in COMPONENTS:
+        unit = table.units[table.find(name) or name]
+        if fold(unit).startswith(("pa", "kpa", "gpa", "psi", "ksi", "n/m2", "n/m^2", "bar")):
+            raise InputError(
+                f"the stress is in {unit}, and is not converted",
+                "Give it in MPa per unit load.",
+                table.path,
+                f"column '{name}'",
+            )

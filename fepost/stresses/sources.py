@@ -1,0 +1,134 @@
+"""All welds of a job on one load axis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.job import Job
+from fepost.job.job import is_on_model
+from fepost.job.messages import at_key
+from fepost.stresses.cache import Cache
+from fepost.stresses.given import Given, read_given
+from fepost.stresses.states import LazyStresses, States, open_states
+from fepost.welds.points import WeldPoints
+from fepost_readers.errors import InputError, suggest
+from fepost_readers.model import FEModel
+
+# Welds that differ in nothing else have the same points and stresses.
+_STRENGTH_KEYS = (
+    "curve", "shear_curve", "parallel_curve", "condition", "thickness_exponent",
+    "reference_thickness", "non_proportional",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """A job's files, opened and checked, before any FE stress is decoded."""
+
+    loads: tuple[str, ...]
+    states: States | None
+    given: tuple[Given, ...]
+
+    @property
+    def model(self) -> FEModel | None:
+        return self.states.model if self.states else None
+
+    @property
+    def increments(self) -> Mapping[str, Sequence[str]]:
+        return self.states.increments if self.states else {}
+
+    @property
+    def files(self) -> list[Path]:
+        models = self.states.sources if self.states else []
+        tables = [given.weld.table for given in self.given if given.weld.table]
+        return [*(path for model in models for path in model.files), *tables]
+
+
+def open_sources(job: Job, mesh: object, cache: Cache) -> Sources:
+    """Open what the welds need. The model is left alone if no weld lies on it."""
+    named = [*job.loads, *(name for event in job.events for name in event.loads)]
+    given = tuple(
+        cache.get((weld.model_dump_json(), *named), lambda weld=weld: read_given(weld, named))  # type: ignore[misc]
+        for weld in job.welds
+        if not is_on_model(weld)
+    )
+    if not any(is_on_model(weld) for weld in job.welds):
+        loads = dict.fromkeys([*job.loads, *(name for part in given for name in part.stress)])
+        return Sources(tuple(loads), None, given)
+    for part in given:
+        if unknown := next((name for name in part.stress if name not in job.loads), None):
+            raise at_key(
+                ("welds", job.welds.index(part.weld), "table" if part.weld.table else "stress"),
+                f"the model has no load '{unknown}'",
+                suggest(unknown, job.loads),
+            )
+    states = open_states(job, mesh, cache)
+    return Sources(tuple(states.by_load), states, given)
+
+
+def weld_points(
+    job: Job, sources: Sources, cache: Cache, on_read: Callable[[int], None]
+) -> tuple[list[WeldPoints], list[str]]:
+    """Every weld's points in the job's order, and notes on how the stress was read."""
+    points = [given.points(sources.loads) for given in sources.given]
+    notes: list[str] = []
+    if sources.states:
+        found, notes = _extracted(job, sources.states, cache, on_read)
+        points += found
+    elif job.model or job.loads:
+        notes = ["No weld has `nodes`, so [model] and [loads], with any `applied`, are not used."]
+    order = {weld.name: number for number, weld in enumerate(job.welds)}
+    points.sort(key=lambda part: order[part.weld.name])
+
+    names = [part.name for part in points]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(
+            "a weld that was found on the mesh has the same name",
+            "Rename it.",
+            place=f"weld '{twice}'",
+        )
+    if not points:
+        raise InputError("no weld was found", "Name the weld's nodes, or widen the search.")
+    return points, notes
+
+
+def _extracted(
+    job: Job, states: States, cache: Cache, on_read: Callable[[int], None]
+) -> tuple[list[WeldPoints], list[str]]:
+    from fepost.welds import extract
+
+    welds = {weld.name: weld for weld in job.welds if is_on_model(weld)}
+
+    def make() -> tuple[list[WeldPoints], list[str]]:
+        stresses = LazyStresses(states, cache, on_read)
+        to_mpa = np.array([state.to_mpa for state in states.by_load.values()])
+        found = extract(states.model, list(welds.values()), stresses, states.mm, to_mpa)
+        return found, [*(note for model in states.sources for note in model.notes), *stresses.notes]
+
+    key = (
+        states.model,
+        states.mm,
+        *(
+            (state.source, state.step, state.field, state.to_mpa)
+            for state in states.by_load.values()
+        ),
+        *(weld.model_dump_json(exclude={*_STRENGTH_KEYS}) for weld in welds.values()),
+    )
+    found, notes = cache.get(key, make)
+    return [replace(part, weld=welds[part.weld.name]) for part in found], [
+        *notes,
+        *_shared_steps(job, states),
+    ]
+
+
+def _shared_steps(job: Job, states: States) -> list[str]:
+    """Two loads on one step are more often a slip than meant."""
+    first: dict[tuple[object, ...], str] = {}
+    notes = []
+    for name in job.loads:
+        state = states.by_load[name]
+        if (other := first.setdefault((state.source, state.step, state.field), name)) != name:
+            notes.append(f"The loads '{other}' and '{name}' both read step {state.step.number}.")
+    return notes

@@ -1,0 +1,151 @@
+"""The stress states of the FE run that a job uses: unit loads, and increments of transients."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import fepost_readers
+from fepost.job import Event, Job, Model
+from fepost.job.job import result_files
+from fepost.job.model import UNITS
+from fepost.stresses.cache import Cache
+from fepost_readers.compare import stress_on
+from fepost_readers.errors import InputError
+from fepost_readers.model import FEModel, Step, Stress
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """One entry of the load axis."""
+
+    source: FEModel
+    step: Step
+    field: str | None
+    to_mpa: float
+    """Turns the stored stress into MPa per unit load."""
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """A model, and where the stress of each load is found in it or in files of the same mesh."""
+
+    model: FEModel
+    mm: float
+    by_load: dict[str, State]
+    increments: dict[str, list[str]]
+    """Event with `steps` -> its entries of the load axis, in order of time."""
+
+    @property
+    def sources(self) -> list[FEModel]:
+        return list(dict.fromkeys([self.model, *(state.source for state in self.by_load.values())]))
+
+
+@dataclass(frozen=True, eq=False)
+class LazyStresses(Sequence[Stress]):
+    """Decodes each state when it is asked for, so that only one is in memory."""
+
+    states: States
+    cache: Cache
+    on_read: Callable[[int], None]
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.states.by_load)
+
+    def __getitem__(self, index: Any) -> Any:
+        state, model = list(self.states.by_load.values())[index], self.states.model
+        self.on_read(index)
+        stress = state.source.stress(state.step, state.field)
+        self.notes.extend(stress.notes)
+        if state.source is model:
+            return stress
+        order = self.cache.get((model, state.source), lambda: model.require_same_mesh(state.source))
+        return stress_on(model, state.source, order, stress)
+
+
+def open_states(job: Job, mesh: object, cache: Cache) -> States:
+    """Open the result files and find every step. `mesh` stands in for `model.results`."""
+    settings = job.model
+    assert settings is not None  # the job's own checks see to it
+    transients = [event for event in job.events if event.steps]
+    first = next(iter(result_files(job)), None)
+    if mesh is not None:
+        model = as_model(mesh, settings)
+    elif first is not None:
+        model = _read(first, settings, cache)
+    else:
+        raise InputError(
+            "no result file is named", 'Add `results = "model.frd"`, or the like.', place="model"
+        )
+    model.require_mesh()
+
+    def source(path: Path | None) -> FEModel:
+        if path is not None:
+            return _read(path, settings, cache)
+        if mesh is None and settings.results is None:
+            raise InputError("it has no result file", "Add `results`, here or under [model].")
+        return model
+
+    mm, mpa = UNITS[settings.units]
+    states = States(model, mm, {}, {})
+    for name, load in job.loads.items():
+        with _about(f"load '{name}'"):
+            results = source(load.results)
+            step = results.select(load.step, load.increment)
+        states.by_load[name] = State(results, step, load.field, mpa / load.applied)
+    for event in transients:
+        with _about(f"event '{event.name}'"):
+            results = source(event.results)
+            steps = _increments(event, results)
+        names = [f"{event.name}: step {step.number} increment {step.increment}" for step in steps]
+        states.increments[event.name] = names
+        for name, step in zip(names, steps, strict=True):
+            states.by_load[name] = State(results, step, event.field, mpa)
+    return states
+
+
+def as_model(mesh: object, settings: Model) -> FEModel:
+    """What was handed to a run in place of a result file."""
+    if isinstance(mesh, FEModel):
+        return mesh
+    model: FEModel = fepost_readers.from_mesh(mesh, settings.component_order)
+    return model
+
+
+def _read(path: Path, settings: Model, cache: Cache) -> FEModel:
+    arguments = (path, settings.deck, settings.component_order)
+    return cache.get(arguments, lambda: fepost_readers.read(*arguments))
+
+
+def _increments(event: Event, model: FEModel) -> list[Step]:
+    """Every stored increment with stress. Modes are shapes, not states, and "all" skips them."""
+    stored = [step for step in model.steps if step.fields and step.mode is None]
+    if event.steps == "all":
+        numbers = list(dict.fromkeys(step.number for step in stored))
+    else:
+        numbers = list(event.steps or ())
+    if not stored:
+        model.select()  # says why
+    for number in numbers:
+        if any(step.number == number and step.mode is not None for step in model.steps):
+            raise InputError(f"step {number} holds modes, which are no history", "Leave it out.")
+        model.select(number)  # refuses a step that is missing or unfinished
+    chosen = [step for number in numbers for step in stored if step.number == number]
+    if len({(step.number, step.increment) for step in chosen}) < len(set(chosen)):
+        raise InputError(
+            "an increment is stored twice", "Give the result of one run, not several joined."
+        )
+    return chosen
+
+
+@contextmanager
+def _about(place: str) -> Iterator[None]:
+    """A wrong step is mended in the job file, so the message names that, and the result too."""
+    try:
+        yield
+    except InputError as error:
+        where = ", ".join(str(part) for part in (error.file, error.place) if part)
+        problem = f"{where}: {error.problem}" if where else error.problem
+        raise InputError(problem, error.remedy, None, place) from None
