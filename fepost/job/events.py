@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fepost.job.record import NotNegative, Number, Positive, Record
 
@@ -55,7 +55,7 @@ class Event(Record):
     """A name for tables and messages."""
     repeats: Positive
     """How often the event occurs in the design life."""
-    loads: dict[str, EventLoad] = {}
+    loads: dict[str, EventLoad] = Field(default={})
     """Each load that acts in the event."""
     history: Path | dict[str, list[Number]] | None = None
     """A load file, or the channels themselves as a table of name = [values]."""

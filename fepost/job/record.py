@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from fepost.job.construction import RecordType
+
 # Strict, or `true` and "12" would pass for numbers.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -11,7 +13,7 @@ NotNegative = Annotated[Number, Field(ge=0)]
 Point = tuple[Number, Number, Number]
 
 
-class Record(BaseModel):
+class Record(BaseModel, metaclass=RecordType):
     """Frozen, and an unknown key is an error. A field's docstring is its help text."""
 
     model_config = ConfigDict(

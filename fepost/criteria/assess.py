@@ -1,0 +1,153 @@
+"""One criterion at all points of a weld, in pieces that fit in memory, on all cores."""
+
+import os
+from collections.abc import Callable, Iterator
+from multiprocessing.pool import ThreadPool
+
+import numpy as np
+
+from fepost.criteria.assessor import Assessor
+from fepost.criteria.criterion import Verdict
+from fepost.criteria.flags import FLAGS
+from fepost.criteria.outcome import Outcome
+from fepost.criteria.table import CRITERIA
+from fepost.job.job import Job
+from fepost.job.welds import Weld
+from fepost.loading import Duty
+from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.errors import InputError
+
+PIECE_SAMPLES = 5_000_000  # points times samples in one piece
+PIECE_POINTS = 4096
+LARGEST_STRESS = 1e15  # MPa; the powers of much more would overflow
+LARGEST_GRID_WORK = 1e11  # planes times directions times samples at one point
+
+
+def assess(
+    name: str,
+    stress: Floats,
+    thickness: Floats,
+    duty: Duty,
+    weld: Weld,
+    job: Job,
+    progress: Callable[[int], object] | None = None,
+) -> Outcome:
+    """`stress` is (points, loads, 3) per unit load. A point with NaN in it is not assessed."""
+    assessor = Assessor(CRITERIA[name], duty, weld, job)
+    usable = np.flatnonzero(np.isfinite(stress).all(axis=(1, 2)))
+    _refuse_the_impossible(assessor, stress, usable)
+    size = _piece_size(assessor)
+    pieces = [usable[start : start + size] for start in range(0, len(usable), size)]
+    report = progress or (lambda done: None)
+    report(len(stress) - len(usable))
+
+    verdicts = []
+    work = _in_threads(lambda piece: assessor.verdict(stress[piece], thickness[piece]), pieces)
+    for piece, verdict in zip(pieces, work, strict=True):
+        verdicts.append((piece, verdict))
+        report(len(piece))
+    return outcome_of(assessor, verdicts, thickness)
+
+
+def outcome_of(
+    assessor: Assessor, verdicts: list[tuple[Ints, Verdict]], thickness: Floats
+) -> Outcome:
+    """Joins the verdicts on pieces of the points."""
+    points = len(thickness)
+    stress_range, damage, utilisation, measure = np.full((4, points), np.nan)
+    plane = np.full((points, 3), np.nan)
+    flags: dict[str, Mask] = {}
+    for piece, verdict in verdicts:
+        damage[piece], utilisation[piece] = verdict.damage, verdict.utilisation
+        measure[piece] = verdict.non_proportionality
+        if verdict.stress_range is not None:
+            stress_range[piece] = verdict.stress_range
+        if verdict.plane is not None:
+            plane[piece] = np.where(verdict.utilisation[:, None] > 0, verdict.plane, np.nan)
+        for flag, raised in verdict.flags.items():
+            flags.setdefault(flag, np.zeros(points, bool))[piece] = raised
+    with np.errstate(divide="ignore", over="ignore"):
+        life = assessor.duty.design_life / damage
+    flags = {flag: flags[flag] for flag in FLAGS if flag in flags and flags[flag].any()}
+    warnings = tuple(_warnings(assessor, flags, thickness))
+    return Outcome(
+        stress_range, life, damage, utilisation, measure, plane, flags, assessor.settings, warnings
+    )
+
+
+def _warnings(assessor: Assessor, flags: dict[str, Mask], thickness: Floats) -> Iterator[str]:
+    weld, material, resistance = assessor.weld, assessor.job.material, assessor.resistance
+    if "transitions" in flags:
+        yield (
+            "The step from one event to another is well above each event's own range, and is not "
+            "counted. Set assessment.transitions to the number of such cycles, or to 0."
+        )
+    if "no-kt" in flags:
+        yield "eesh takes S = 1, since kt_normal and kt_shear are not given."
+    corrected = weld.method in ("nominal", "hot-spot") and weld.thickness_exponent is None
+    thick = np.any(thickness > resistance.reference_thickness * 1.001)
+    if corrected and thick and not resistance.thickness_exponent:
+        yield (
+            f"The plate is thicker than {resistance.reference_thickness:g} mm, but this curve has "
+            "no thickness correction by default. Set the weld's thickness_exponent, or set it to 0."
+        )
+    if weld.method == "surface" and weld.curve is None and assessor.options.curve is None:
+        yield "The default curve of a surface is that of unwelded metal. It is unsafe at welds."
+    if material.name == "aluminium" and material.yield_strength == type(material)().yield_strength:
+        yield "The material is aluminium, but has the strength of steel. Set yield_strength and tensile_strength."
+
+
+def _refuse_the_impossible(assessor: Assessor, stress: Floats, usable: Ints) -> None:
+    duty, place = assessor.duty, f"weld '{assessor.weld.name}'"
+    if stress.shape[1:] != (len(duty.loads), 3):  # the kernels check no bounds
+        raise ValueError(f"stress of shape {stress.shape} does not fit {len(duty.loads)} loads")
+    unit = np.abs(stress).max(axis=2)[usable].max(axis=0, initial=0) * assessor.stress_factor
+    for segment in duty.segments:
+        size = 1.0 if segment.values is None else np.abs(segment.values).max(axis=1)
+        with np.errstate(all="ignore"):
+            largest = np.maximum(
+                unit[segment.loads] * size, np.maximum(unit[segment.loads], size) / 1e15
+            ).max()
+        if not largest < LARGEST_STRESS:
+            problem = f"event '{segment.event}' gives stresses above {LARGEST_STRESS:g} MPa"
+            raise InputError(problem, "Check the units, and the size of the loads.", place=place)
+    step = assessor.options.plane_step
+    if (
+        step
+        and not duty.constant_amplitude
+        and _grid_size(step) * 180 / step * (duty.samples + 100) > LARGEST_GRID_WORK
+    ):
+        raise InputError(
+            f"a grid of {step:g} degrees on {duty.samples} samples would take minutes for each point",
+            "Take a larger plane_step, or leave it out: the default search is finer and faster.",
+            place=f"[criteria.{assessor.criterion.name}]",
+        )
+
+
+def _grid_size(step: float) -> float:
+    return 180 / step * (90 / step + 1)
+
+
+def _piece_size(assessor: Assessor) -> int:
+    """Small enough for memory, and for a progress bar that moves. It never depends on the cores."""
+    cost = assessor.duty.samples + 20.0 * len(assessor.duty.segments)
+    if "plane_step" in assessor.criterion.options and not assessor.duty.constant_amplitude:
+        cost = 3 * cost + 10_000
+    if step := assessor.options.plane_step:
+        cost += _grid_size(step) * (10 if assessor.duty.constant_amplitude else cost / step)
+    return int(np.clip(PIECE_SAMPLES // cost, 1, PIECE_POINTS))
+
+
+def _in_threads(work: Callable[[Ints], Verdict], pieces: list[Ints]) -> Iterator[Verdict]:
+    # Even one piece goes to a thread: only a waiting main thread hears Ctrl-C at once.
+    with ThreadPool(max(min(_threads(), len(pieces)), 1)) as pool:
+        yield from pool.imap(work, pieces)
+
+
+def _threads() -> int:
+    if asked := os.environ.get("FEPOST_THREADS") or os.environ.get("NUMBA_NUM_THREADS"):
+        if not asked.strip().isdecimal() or int(asked) < 1:
+            problem = f"'{asked}' is no number of threads"
+            raise InputError(problem, "Set it to 1 or more, or unset it.", place="FEPOST_THREADS")
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

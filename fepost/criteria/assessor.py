@@ -1,0 +1,138 @@
+"""One criterion set up for one weld and duty, ready for any of its points."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.criterion import Criterion, Verdict, worst_of
+from fepost.criteria.flags import validity
+from fepost.criteria.kernels.history import Layout, Loads, pack
+from fepost.criteria.kernels.miner import NO_CREDIT
+from fepost.criteria.planes import normal_weights, shear_weights
+from fepost.criteria.proportionality import non_proportionality
+from fepost.criteria.shear_planes import deviation
+from fepost.criteria.solve import at_largest, highest_angles
+from fepost.criteria.table import CURVE_KEYS, options_for, resistance_for
+from fepost.criteria.trace import Trace
+from fepost.job.assessment import CriterionOptions
+from fepost.job.job import Job
+from fepost.job.welds import Weld
+from fepost.loading import Duty
+from fepost.resistance import Resistance
+from fepost_readers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Assessor:
+    criterion: Criterion
+    duty: Duty
+    weld: Weld
+    job: Job
+
+    @cached_property
+    def options(self) -> CriterionOptions:
+        return options_for(self.criterion, self.job)
+
+    @cached_property
+    def resistance(self) -> Resistance:
+        return resistance_for(self.criterion, self.weld, self.job, self.duty.constant_amplitude)
+
+    @property
+    def stress_factor(self) -> float:
+        return self.job.assessment.gamma_f * self.weld.stress_factor
+
+    @cached_property
+    def duties(self) -> list[tuple[Duty, Loads, Layout]]:
+        """The whole duty and, where one event might hide another's damage, each event alone."""
+        alone = self.duty.distinct_events if self.criterion.pools_events else ()
+        return [(duty, *pack(duty)) for duty in (self.duty, *(alone if len(alone) > 1 else ()))]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        unused = set(CURVE_KEYS) - set(self.criterion.curves)
+        return {
+            **{
+                key: value for key, value in self.resistance.settings().items() if key not in unused
+            },
+            "gamma_f": self.job.assessment.gamma_f,
+            "stress_factor": self.weld.stress_factor,
+            **{key: getattr(self.options, key) for key in self.criterion.options},
+        }
+
+    def case(self, stress: Floats, thickness: Floats, trace: Trace) -> Case:
+        """`stress` is (points, loads, 3) and finite."""
+        weld, relieved = self.weld, self.weld.condition == "stress-relieved"
+        forced = weld.non_proportional
+        return Case(
+            np.ascontiguousarray(stress, float) * self.stress_factor,
+            self.resistance.strength_factor(thickness),
+            *self.duties[0],
+            self.resistance,
+            weld,
+            self.job.material,
+            self.options,
+            self.criterion.credit if relieved else NO_CREDIT,
+            self.job.assessment.non_proportional if forced is None else forced,
+            trace,
+        )
+
+    def verdict(self, stress: Floats, thickness: Floats, trace: Trace | None = None) -> Verdict:
+        """With all its flags, and the measure of non-proportionality."""
+        with np.errstate(all="ignore"):  # no damage is infinite life, and so on
+            case, turn = self.case(stress, thickness, trace or Trace()), np.zeros(len(stress))
+            if self.weld.method == "surface":
+                case, turn = _turned_to_main_stress(case)
+            verdict = self._worst_with_each_event_alone(case)
+            measure = verdict.non_proportionality
+            measure = non_proportionality(case, case.ones) if measure is None else measure
+            flags = {**verdict.flags, **validity(self.criterion, case, verdict, measure, thickness)}
+        plane = None if verdict.plane is None else _turned(verdict.plane, turn)
+        return replace(verdict, plane=plane, non_proportionality=measure, flags=flags)
+
+    def _worst_with_each_event_alone(self, case: Case) -> Verdict:
+        whole = self.criterion.evaluate(case)
+        if len(self.duties) == 1:
+            return whole
+        parts = [
+            replace(case, duty=duty, loads=loads, layout=layout, trace=Trace())
+            for duty, loads, layout in self.duties[1:]
+        ]
+        alone = [self.criterion.evaluate(part) for part in parts]
+        worst = worst_of([whole, *alone])
+        governs = worst.damage > 1.0001 * whole.damage
+        if case.trace.kept and governs[0]:
+            part = parts[int(np.argmax([verdict.damage[0] for verdict in alone]))]
+            case.trace.lines.clear()
+            case.trace.spectra.clear()
+            case.trace.note(
+                f"Event {part.duty.events[0]} alone",
+                "governs; pooled, the damage is {}",
+                whole.damage,
+            )
+            self.criterion.evaluate(replace(part, trace=case.trace))
+        measure = whole.non_proportionality
+        return replace(
+            worst, non_proportionality=measure, flags={**worst.flags, "event-alone": governs}
+        )
+
+
+def _turned_to_main_stress(case: Case) -> tuple[Case, Floats]:
+    """Away from welds no direction is special, so x is where the normal stress varies most."""
+    covariance = np.einsum("g,pgij->pij", case.layout.repeats, case.moments[1])[:, None]
+
+    def size(theta: Floats) -> Floats:
+        return deviation(covariance, normal_weights(theta))
+
+    thetas = highest_angles(size, case.points, 2, 24)
+    turn = at_largest(size(thetas), thetas)
+    axes = normal_weights(turn), normal_weights(turn + np.pi / 2), shear_weights(turn)
+    return replace(case, unit_stress=case.unit_stress @ np.stack(axes, axis=-1)), turn
+
+
+def _turned(vectors: Floats, angle: Floats) -> Floats:
+    x, y, z = vectors.T
+    cosine, sine = np.cos(angle), np.sin(angle)
+    return np.stack([x * cosine - y * sine, x * sine + y * cosine, z], axis=-1)

@@ -1,0 +1,107 @@
+"""What a criterion works on: the stress at some points of a weld, its duty and its resistance."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fepost.criteria.counted import Counted, count_components, count_loops
+from fepost.criteria.kernels import signals
+from fepost.criteria.kernels.history import Layout, Loads
+from fepost.criteria.kernels.miner import NO_CREDIT, credit_mean_stress
+from fepost.criteria.trace import Trace
+from fepost.job.assessment import CriterionOptions, Material
+from fepost.job.welds import Weld
+from fepost.loading import Duty
+from fepost.resistance import Resistance, SNCurve
+from fepost_readers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Throughout, `scale` is (points,) a factor on all loads, as the utilisation needs it."""
+
+    unit_stress: Floats
+    """(points, loads, 3) with the partial factor on loads and the stress factor applied."""
+    strength: Floats
+    """(points,) the factor on every curve, for thickness and partial factor."""
+    duty: Duty
+    loads: Loads
+    layout: Layout
+    resistance: Resistance
+    weld: Weld
+    material: Material
+    options: CriterionOptions
+    credit: int
+    """The kernels' rule for the mean stress of normal stress cycles."""
+    non_proportional: bool | None
+    """The user's answer, if forced."""
+    trace: Trace = field(default_factory=Trace)
+
+    @property
+    def points(self) -> int:
+        return len(self.unit_stress)
+
+    @property
+    def ones(self) -> Floats:
+        return np.ones(self.points)
+
+    @cached_property
+    def applied(self) -> list[Counted]:
+        """The cycles of sigma_perp, sigma_par and tau."""
+        return count_components(self.unit_stress, self.loads, self.layout)
+
+    @cached_property
+    def components(self) -> list[Counted]:
+        """The same with any credit for mean stress."""
+        if self.credit == NO_CREDIT:
+            return self.applied
+        perp, par, tau = self.applied
+        ranges = perp.ranges[: tau.ends[-1, -1]].copy()
+        credit_mean_stress(ranges, perp.highs, self.credit)
+        # The stress ratio that counts is that of sigma_perp: sigma_par gets no more than it earns.
+        earned = perp.spans.flatten()
+        credit_mean_stress(earned, perp.extents[..., 1].flatten(), self.credit)
+        least = np.ones((self.points, 3, len(self.layout.repeats)))
+        least[:, 0], least[:, 1] = (
+            0,
+            np.nan_to_num(earned.reshape(perp.spans.shape) / perp.spans, nan=1),
+        )
+        lengths = np.stack([np.diff(part.ends) for part in self.applied], axis=1)
+        floor = perp.ranges[: len(ranges)] * np.repeat(least.ravel(), lengths.ravel())
+        credited = np.maximum(ranges, floor)
+        return [part.with_ranges(credited) for part in self.applied]
+
+    @cached_property
+    def moments(self) -> tuple[Floats, Floats]:
+        """Mean (points, groups, 3) and covariance (points, groups, 3, 3) of the stress."""
+        own = [segment.moments(self.unit_stress) for segment in self.duty.segments]
+        means, covariances = (np.stack(part, axis=1) for part in zip(*own, strict=True))
+        # The transitions run through all segments.
+        centre = means.mean(axis=1, keepdims=True)
+        between = np.einsum("pgi,pgj->pij", means - centre, means - centre) / len(own)
+        whole = (covariances.mean(axis=1) + between)[:, None]
+        return np.concatenate([means, centre], axis=1), np.concatenate([covariances, whole], axis=1)
+
+    def loops(self, signal: Floats, companion: Floats) -> Counted:
+        """The cycles of one weighted sum of the components, with the peak of another in each."""
+        return count_loops(self.unit_stress, signal, companion, self.loads, self.layout)
+
+    def whole_ranges(self, weights: Floats) -> Floats:
+        """(points, n) the range over the whole duty of each of (points, n, 3) weighted sums."""
+        weights = np.ascontiguousarray(weights)
+        return signals.whole_ranges(self.unit_stress, weights, self.loads, self.layout)
+
+    def damages(self, counted: Counted, curve: SNCurve | Floats, scale: Floats) -> Floats:
+        """(points, groups) Miner sums over the allowed sum, so that 1 is the limit."""
+        return counted.miner(curve, scale / self.strength) / self.resistance.miner_sum
+
+    def damage(self, counted: Counted, curve: SNCurve | Floats, scale: Floats) -> Floats:
+        return np.asarray(self.damages(counted, curve, scale).sum(axis=1))
+
+    def show(self, name: str, counted: Counted, curve: SNCurve, scale: float = 1.0) -> None:
+        """Puts a signal's cycles and their damage into the trace, if one is kept."""
+        if self.trace.kept:
+            own = slice(counted.ends[0, 0], counted.ends[0, -1])
+            ranges, counts = scale * counted.ranges[own], counted.counts[own]
+            self.trace.spectrum(name, ranges, counts, curve.scaled(self.strength[0]))

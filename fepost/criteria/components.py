@@ -1,0 +1,76 @@
+"""What the criteria on components share: equivalent ranges, and the way to the curve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.counted import Counted
+from fepost.criteria.criterion import Verdict, utilisation_of
+from fepost.criteria.proportionality import PAR, PERP, TAU, correlations
+from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
+from fepost_readers.arrays import Floats
+
+NAMES = ("sigma_perp", "sigma_par", "tau")
+NEGLIGIBLE_SHEAR = 0.15
+IN_PHASE = 0.1
+
+
+def equivalent_range(case: Case, component: int) -> Floats:
+    """The range itself under constant amplitude; else what does its damage in 2e6 cycles.
+
+    All components take the normal curve's first slope, so that their ratios hold.
+    """
+    slope = case.resistance.normal.slope
+    cycles = case.layout.repeats.sum() if case.duty.constant_amplitude else REFERENCE_CYCLES
+    return np.asarray(
+        (case.components[component].powers(slope).sum(axis=1) / cycles) ** (1 / slope)
+    )
+
+
+def signed_ranges(case: Case) -> tuple[Floats, Floats, Floats]:
+    """The three equivalent ranges; that of sigma_par is negative unless it follows sigma_perp."""
+    normal, parallel, shear = (equivalent_range(case, which) for which in (PERP, PAR, TAU))
+    correlation = correlations(case)[:, PERP, PAR]
+    parallel = np.where(correlation > IN_PHASE, parallel, -parallel)
+    case.trace.note("Correlation of sigma_perp and sigma_par", "{}", correlation)
+    case.trace.note("Equivalent ranges ds, dp, dt", "{}, {}, {} MPa", normal, parallel, shear)
+    return normal, parallel, shear
+
+
+def interacting(case: Case, components: Sequence[int]) -> list[tuple[Counted, SNCurve]]:
+    """The cycles and curve of each term of an interaction equation."""
+    curves = case.resistance.normal, case.resistance.parallel, case.resistance.shear
+    counted = list(case.components)
+    if case.options.neglect_shear:
+        small = equivalent_range(case, TAU) < NEGLIGIBLE_SHEAR * equivalent_range(case, PERP)
+        ends = counted[TAU].ends
+        counted[TAU] = replace(counted[TAU], ends=np.where(small[:, None], ends[:, :1], ends))
+    for which in components:
+        case.show(NAMES[which], counted[which], curves[which])
+    return [(counted[which], curves[which]) for which in components]
+
+
+def against_normal_curve(case: Case, combined: Floats, ranges: dict[int, Floats]) -> Verdict:
+    """The cycles of the largest component, scaled to the combined range, on the real curve."""
+    curve, points = case.resistance.normal, np.arange(case.points)
+    sizes = np.abs(list(ranges.values()))
+    largest = sizes.argmax(axis=0)
+    ends = np.array([case.components[which].ends for which in ranges])[largest, points]
+    cycles = replace(case.components[PERP], ends=ends)
+    growth = np.nan_to_num(combined / sizes[largest, points])
+    case.show(f"{NAMES[list(ranges)[largest[0]]]}, scaled to that range", cycles, curve, growth[0])
+
+    def damage_at(scale: Floats) -> Floats:
+        return case.damage(cycles, curve, growth * scale)
+
+    damage = damage_at(case.ones)
+    stress_range = combined if case.duty.constant_amplitude else range_of(case, damage)
+    return Verdict(damage, utilisation_of(damage_at, case), stress_range)
+
+
+def range_of(case: Case, damage: Floats) -> Floats:
+    """The range that does this damage in 2e6 cycles on the normal curve's first line."""
+    curve, miner = case.resistance.normal, damage * case.resistance.miner_sum
+    return np.asarray(case.strength * curve.fat * miner ** (1 / curve.slope))

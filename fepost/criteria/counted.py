@@ -1,0 +1,74 @@
+"""Rainflow cycles of one signal at many points, and sums over them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.criteria.kernels import signals
+from fepost.criteria.kernels.history import Layout, Loads
+from fepost.criteria.kernels.miner import count_sums, figures, miner_sums
+from fepost.criteria.kernels.rainflow import Cycles
+from fepost.resistance import SNCurve
+from fepost_readers.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """The cycles fall into groups: one for each segment of the duty, and last the transitions."""
+
+    ranges: Floats
+    highs: Floats
+    counts: Floats
+    peaks: Floats
+    ends: Ints
+    """(points, groups + 1) a group's cycles lie between two of these."""
+    extents: Floats
+    """(points, groups, 2) lowest and highest value; the last group's are the whole duty's."""
+
+    @property
+    def spans(self) -> Floats:
+        """(points, groups)"""
+        return self.extents[..., 1] - self.extents[..., 0]
+
+    def miner(self, curve: SNCurve | Floats, scale: Floats) -> Floats:
+        """(points, groups) Miner sums, on one curve or the figures of one for each group."""
+        curves = np.array([[figures(curve)]]) if isinstance(curve, SNCurve) else curve
+        return miner_sums(self.ranges, self.counts, self.ends, scale, curves)
+
+    def powers(self, slope: float) -> Floats:
+        """(points, groups) the sums of count * range^slope."""
+        size = np.maximum(self.spans[:, -1], 1e-30)
+        straight = np.array([[[1.0, 1.0, slope, slope, 0.0]]])
+        return np.asarray(self.miner(straight, 1 / size) * size[:, None] ** slope)
+
+    def numbers(self) -> Floats:
+        """(points,) how many cycles the duty has."""
+        return count_sums(self.ranges, self.counts, self.ends)
+
+    def with_ranges(self, ranges: Floats) -> "Counted":
+        return replace(self, ranges=ranges)
+
+
+def count_components(unit_stress: Floats, loads: Loads, layout: Layout) -> list[Counted]:
+    """sigma_perp, sigma_par and tau, which share one table of cycles."""
+    cycles, ends, extents = _room((3, len(unit_stress)), loads, layout)
+    signals.count_components(unit_stress, loads, layout, cycles, ends, extents)
+    return [Counted(*cycles, ends[which], extents[which]) for which in range(3)]
+
+
+def count_loops(
+    unit_stress: Floats, signal: Floats, companion: Floats, loads: Loads, layout: Layout
+) -> Counted:
+    """A signal's cycles with the companion's peak in each. Both are weights, (points, 3)."""
+    cycles, ends, extents = _room((len(unit_stress),), loads, layout)
+    weights = np.stack([signal, companion], axis=1)
+    signals.count_loops(unit_stress, weights, loads, layout, cycles, ends, extents)
+    ranges, highs, counts, peaks = (column[: ends[-1, -1]] for column in cycles)
+    return Counted(ranges, highs, counts, peaks, ends, extents)
+
+
+def _room(shape: tuple[int, ...], loads: Loads, layout: Layout) -> tuple[Cycles, Ints, Floats]:
+    # Enough for the worst case; only the part that gets written takes up memory.
+    most, groups = int(np.prod(shape)) * (loads.samples + 1), len(layout.repeats)
+    cycles = Cycles(*(np.empty(most) for _ in Cycles._fields))
+    return cycles, np.empty((*shape, groups + 1), np.int64), np.empty((*shape, groups, 2))

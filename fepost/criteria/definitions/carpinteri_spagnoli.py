@@ -1,0 +1,113 @@
+"""Carpinteri and Spagnoli's criterion for welds, with no off-angle (Pedersen Eq. 18, 19).
+
+    range = sqrt((ds + sR mean / Rm)^2 + (sR / tR)^2 dt^2)
+
+on the plane of the first principal stress at its peak. A static stress could turn that plane away
+from the cycles, so the plane of most normal stress damage is tried too; that is fepost's own.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.components import range_of
+from fepost.criteria.counted import Counted
+from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict, utilisation_of, worst_of
+from fepost.criteria.kernels.miner import NO_CREDIT
+from fepost.criteria.kernels.planes import grid
+from fepost.criteria.kernels.planes.stress import NORMAL, TERM_LIMIT, Equation
+from fepost.criteria.kernels.signals import peak_principal_directions
+from fepost.criteria.planes import (
+    counted_planes,
+    harmonic_angles,
+    harmonic_normal_range,
+    normal_weights,
+    note_plane,
+    plane_normal,
+    shear_weights,
+)
+from fepost.criteria.solve import at_largest
+from fepost.criteria.trace import Trace
+from fepost_readers.arrays import Floats
+
+
+def carpinteri_spagnoli(case: Case) -> Verdict:
+    quiet = replace(case, trace=Trace()) if case.trace.kept else case
+    first = _on_plane(quiet, peak_principal_directions(case.unit_stress, case.loads, case.layout))
+
+    def worst_at(scale: Floats) -> Verdict:
+        return worst_of(
+            [first, *(_on_plane(quiet, theta) for theta in _second_planes(quiet, scale))]
+        )
+
+    verdict, curve = worst_at(case.ones), case.resistance.normal
+    if not case.duty.constant_amplitude and min(curve.knee, curve.cutoff) < np.inf:
+        # On a bent curve the second plane moves with the loads, so follow it to the limit.
+        for _ in range(2):
+            at_limit = worst_at(np.where(verdict.utilisation > 0, 1 / verdict.utilisation, 1))
+            verdict = replace(verdict, utilisation=at_limit.utilisation)
+    if case.trace.kept and verdict.plane is not None:
+        _on_plane(case, np.arctan2(verdict.plane[:, 1], verdict.plane[:, 0]))
+    return verdict
+
+
+def _on_plane(case: Case, theta: Floats) -> Verdict:
+    curve, trace = case.resistance.normal, case.trace
+    normal, along = normal_weights(theta), shear_weights(theta)
+    loops = case.loops(normal, along)
+    shear_range = loops.peaks + case.loops(normal, -along).peaks
+    mean = loops.highs - loops.ranges / 2
+    goodman = np.maximum(curve.fat * mean / case.material.tensile_strength, 0)
+    strength_ratio = curve.fat / case.resistance.shear.fat
+
+    def cycles_with(limit: float) -> Counted:
+        corrected = loops.ranges + np.minimum(goodman, limit * loops.ranges)
+        return loops.with_ranges(np.hypot(corrected, strength_ratio * shear_range))
+
+    cycles = cycles_with(TERM_LIMIT)
+    damage = case.damage(cycles, curve, case.ones)
+    limited = case.damage(cycles_with(1e30), curve, case.ones) > 1.01 * damage
+
+    note_plane(case, theta, 0 * theta)
+    constants = curve.fat, case.material.tensile_strength, strength_ratio
+    trace.note("Range of each cycle", "sqrt((ds + {} x mean / {})^2 + ({} dt)^2)", *constants)
+    if case.duty.constant_amplitude:
+        trace.note("ds, mean, dt on the plane", "{}, {}, {} MPa", loops.ranges, mean, shear_range)
+    case.show("that range", cycles, curve)
+    return Verdict(
+        damage,
+        utilisation_of(lambda scale: case.damage(cycles, curve, scale), case),
+        cycles.ranges[cycles.ends[:, 0]]
+        if case.duty.constant_amplitude
+        else range_of(case, damage),
+        plane_normal(theta, 0 * theta),
+        flags={"peak-limited": limited},
+    )
+
+
+def _second_planes(case: Case, scale: Floats) -> list[Floats]:
+    """The plane of most normal stress damage and, where two tie, the other."""
+    if case.duty.constant_amplitude:
+        thetas = harmonic_angles(case, lambda theta: harmonic_normal_range(case, theta), 2)
+        ranges = harmonic_normal_range(case, thetas)
+        best = at_largest(ranges, thetas)
+        tied = ranges >= (1 - 3e-4) * ranges.max(axis=1, keepdims=True)
+        rival = at_largest(tied * abs(np.sin(thetas - best[:, None])) + 1e-9 * tied, thetas)
+    else:
+        found = counted_planes(case, Equation(NORMAL), scale)
+        best, rival = found[:, grid.THETA], found[:, grid.RIVAL_THETA]
+    return [best] if np.array_equal(best, rival) else [best, rival]
+
+
+CARPINTERI_SPAGNOLI = Criterion(
+    "carpinteri-spagnoli",
+    "Carpinteri and Spagnoli; Pedersen 2016, Eq. 18 and 19",
+    "A critical plane with a Goodman term for mean stress; best for proportional loading.",
+    carpinteri_spagnoli,
+    methods=ALL_METHODS,
+    options={"plane_step": None},
+    curves=("curve", "shear_curve"),
+    credit=NO_CREDIT,  # it has a mean term of its own
+    pools_events=True,
+)

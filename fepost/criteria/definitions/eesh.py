@@ -1,0 +1,78 @@
+"""Sonsino's effective equivalent stress hypothesis (Pedersen Eq. 12 to 17).
+
+range = sqrt(ds^2 + dp^2 - ds dp + 3 fs^2 dt^2) * F(phase) / F(0) * sqrt(S^z)
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.components import against_normal_curve, signed_ranges
+from fepost.criteria.criterion import Criterion, Verdict
+from fepost.criteria.planes import shear_weights
+from fepost.criteria.proportionality import PERP, TAU, correlations
+from fepost_readers.arrays import Floats
+
+POISSON = 0.3
+USUAL_RATIO, LARGEST_RATIO = 1.25, 10.0
+PLANES = (np.arange(90) + 0.5) * np.pi / 180  # the shear repeats after 90 degrees
+
+
+def eesh(case: Case) -> Verdict:
+    normal, parallel, shear = ranges = signed_ranges(case)
+    size = case.options.size_factor or _size_factor(case)
+    in_phase = np.sqrt(normal**2 + parallel**2 - normal * parallel + 3 * size**2 * shear**2)
+
+    correlation, signed = correlations(case), np.stack(ranges, axis=1)
+    actual = _mean_shear(abs(signed[:, :, None] * signed[:, None]) * correlation)
+    if_in_phase = _mean_shear(signed[:, :, None] * signed[:, None])
+    # F(0) vanishes where ds = dp without shear, which the hypothesis did not have in mind.
+    ratio = np.where(actual > 1e-6 * in_phase, np.minimum(actual / if_in_phase, LARGEST_RATIO), 1)
+
+    phase = np.degrees(np.arccos(abs(correlation[:, PERP, TAU])))
+    kt_normal, kt_shear = case.options.kt_normal, case.options.kt_shear
+    gradient = (1 + kt_normal) / (1 + kt_shear) if kt_normal and kt_shear else 1.0
+    exponent = 1 - ((phase - 90) / 90) ** 2
+    combined = in_phase * ratio * np.sqrt(gradient**exponent)
+
+    note = case.trace.note
+    note("In phase", "sqrt(ds^2 + dp^2 - ds dp + 3 x {}^2 dt^2) = {} MPa", size, in_phase)
+    note("Mean shear F(phase) / F(0)", "{} / {} at a phase of {} deg", actual, if_in_phase, phase)
+    note(
+        "Effective range",
+        "{} x {} x sqrt({}^{}) = {} MPa",
+        in_phase,
+        ratio,
+        gradient,
+        exponent,
+        combined,
+    )
+    flags = {"no-kt": np.full(case.points, kt_normal is None), "biaxial-phase": ratio > USUAL_RATIO}
+    return replace(against_normal_curve(case, combined, dict(enumerate(ranges))), flags=flags)
+
+
+def _size_factor(case: Case) -> float:
+    """Makes bending and torsion at their fatigue strengths equally severe."""
+    across = case.resistance.normal.fat
+    along = POISSON * across
+    return float(np.sqrt((across**2 + along**2 - across * along) / 3) / case.resistance.shear.fat)
+
+
+def _mean_shear(products: Floats) -> Floats:
+    """F: the mean shear range over the planes normal to the surface, from products of ranges."""
+    weights = shear_weights(PLANES)
+    pairs = (weights[:, :, None] * weights[:, None]).reshape(-1, 9)
+    squares = np.einsum("pk,ak->pa", products.reshape(-1, 9), pairs)
+    return np.asarray(np.sqrt(squares.clip(0)).mean(axis=1))
+
+
+EESH = Criterion(
+    "eesh",
+    "Sonsino; Pedersen 2016, Eq. 12 to 17",
+    "Non-proportional loading of ductile steel on notch stress; the safest in Pedersen's tests.",
+    eesh,
+    options={"kt_normal": None, "kt_shear": None, "size_factor": None},
+    curves=("curve", "shear_curve"),
+    pools_events=True,
+)

@@ -1,0 +1,24 @@
+"""Twice the largest shear range over all planes, as in ASME (Backstrom 4.3.2)."""
+
+from fepost.criteria.case import Case
+from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict
+from fepost.criteria.kernels.miner import NO_CREDIT
+from fepost.criteria.kernels.planes.stress import SHEAR, Equation
+from fepost.criteria.planes import worst_plane
+from fepost.resistance import CurveRules
+
+
+def max_shear(case: Case) -> Verdict:
+    return worst_plane(case, Equation(SHEAR, factor=2.0))
+
+
+MAX_SHEAR = Criterion(
+    "max-shear",
+    "ASME; Backstrom 2003, 4.3.2",
+    "Hot-spot stress with turning principal directions, on Backstrom's fitted curve.",
+    max_shear,
+    methods=ALL_METHODS,
+    options={"plane_step": None},
+    curve_rules=CurveRules(own_fat={"fillet": 116, "butt": 109}),
+    credit=NO_CREDIT,  # no normal stress is counted
+)

@@ -1,0 +1,128 @@
+"""Susmel's modified Woehler curve method (Susmel Eq. 1 to 10, Pedersen Eq. 22 to 24).
+
+The largest shear range goes against a curve that lies between those for shear and normal stress:
+
+    rho = normal range / shear range, on the plane of the largest shear range
+    slope = (k - k0) rho + k0,  strength = (sR / 2 - tR) rho + tR
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.counted import Counted
+from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict, utilisation_of, worst_of
+from fepost.criteria.kernels.miner import NO_CREDIT
+from fepost.criteria.planes import note_plane
+from fepost.criteria.shear_planes import ShearPlane, deviation, largest_shear_planes
+from fepost.criteria.solve import at_largest
+from fepost.criteria.trace import Trace
+from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
+from fepost_readers.arrays import Floats
+
+KNEE, SLOPE_AFTER_CONSTANT = 1e8, 22.0
+# Sonsino's factor on the strength of a stress-relieved joint at R = -1, 0 and 0.5.
+SONSINO = {"steel": (1.32, 1.1, 1.0), "aluminium": (1.88, 1.33, 1.0)}
+
+
+def mwcm(case: Case) -> Verdict:
+    if case.weld.method == "nominal":  # Susmel Eq. 13
+        case = replace(case, unit_stress=case.unit_stress * [1, 0, 1])
+    quiet = replace(case, trace=Trace()) if case.trace.kept else case
+    planes = largest_shear_planes(quiet)
+    verdicts = [_on_plane(quiet, plane) for plane in planes]
+    if case.trace.kept:
+        _on_plane(case, planes[np.argmax([verdict.damage[0] for verdict in verdicts])])
+    return worst_of(verdicts)
+
+
+def _on_plane(case: Case, plane: ShearPlane) -> Verdict:
+    cycles = case.loops(plane.shear, plane.normal)
+    covariances = case.moments[1]
+    rho = deviation(covariances, plane.normal[:, None]) / deviation(
+        covariances, plane.shear[:, None]
+    )
+    if case.duty.transitions:
+        rho[:, -1] = case.whole_ranges(plane.normal[:, None])[:, 0] / cycles.spans[:, -1]
+    rho, strength, slope = _modified_curve(case, np.nan_to_num(rho, posinf=1e6))
+    curves = _figures(case, strength, slope)
+    if case.weld.condition == "stress-relieved":
+        cycles = _with_sonsino_factor(case, plane, cycles)
+
+    damages = case.damages(cycles, curves, case.ones)
+    damage = damages.sum(axis=1)
+    if case.duty.constant_amplitude:
+        stress_range = cycles.ranges[cycles.ends[:, 0]]
+    else:  # on the curve of the event that does most damage
+        miner = damage * case.resistance.miner_sum
+        root = miner ** (1 / at_largest(damages, slope))
+        stress_range = case.strength * at_largest(damages, strength) * root
+    if case.trace.kept:
+        _show(case, plane, cycles, rho[0], strength[0], curves[0])
+    utilisation = utilisation_of(lambda scale: case.damage(cycles, curves, scale), case)
+    return Verdict(damage, utilisation, stress_range, plane.direction)
+
+
+def _modified_curve(case: Case, rho: Floats) -> tuple[Floats, Floats, Floats]:
+    normal, shear = case.resistance.normal, case.resistance.shear
+    if 2 * shear.fat > normal.fat:
+        # A limit below 1 would clip plain tension, and overestimate its life.
+        rho = np.minimum(rho, max(shear.fat / (2 * shear.fat - normal.fat), 1))
+    slope = np.clip((normal.slope - shear.slope) * rho + shear.slope, normal.slope, 50)
+    return rho, (normal.fat / 2 - shear.fat) * rho + shear.fat, slope
+
+
+def _figures(case: Case, strength: Floats, slope: Floats) -> Floats:
+    """(points, groups, 5) each modified curve as the kernels take it."""
+    bent = min(case.resistance.normal.knee, case.resistance.shear.knee) < math.inf
+    knee, after = case.options.knee or KNEE, slope
+    if bent or case.options.knee or case.options.slope_after:
+        usual = SLOPE_AFTER_CONSTANT if case.duty.constant_amplitude else 2 * slope - 1
+        after = np.broadcast_to(case.options.slope_after or usual, slope.shape)
+    knee_range = strength * (REFERENCE_CYCLES / knee) ** (1 / slope)
+    return np.stack([knee_range, np.full_like(slope, knee), slope, after, 0 * slope], axis=-1)
+
+
+def _with_sonsino_factor(case: Case, plane: ShearPlane, cycles: Counted) -> Counted:
+    """R is that of the normal stress on the plane over each loop (Susmel Eq. 7 to 10)."""
+    high, low = cycles.peaks, -case.loops(plane.shear, -plane.normal).peaks
+    ratio = np.where(high > 0, low / high, -1)
+    factor = np.interp(ratio, (-1, 0, 0.5), SONSINO[case.material.name])
+    # In pure torsion the normal stress is mere noise, and so would be its ratio.
+    return cycles.with_ranges(
+        cycles.ranges / np.where(high - low > 0.01 * cycles.ranges, factor, 1)
+    )
+
+
+def _show(
+    case: Case, plane: ShearPlane, cycles: Counted, rho: Floats, strength: Floats, curves: Floats
+) -> None:
+    x, y, z = plane.direction.T
+    note_plane(case, np.arctan2(y, x), np.arcsin(abs(z)))
+    names = [*(segment.event for segment in case.duty.segments), "transitions"]
+    for group, name in enumerate(names[: len(names) if case.duty.transitions else -1]):
+        _, knee, slope, after, _ = curves[group]
+        curve = SNCurve(
+            "modified", strength[group], slope, knee if after != slope else math.inf, after
+        )
+        case.trace.note(
+            f"Curve for {name}", "rho = {}: FAT {}, slope {}", rho[group], curve.fat, slope
+        )
+        case.show(
+            f"shear in {name}", replace(cycles, ends=cycles.ends[:, group : group + 2]), curve
+        )
+
+
+MWCM = Criterion(
+    "mwcm",
+    "Susmel 2014, Eq. 1 to 10; Pedersen 2016, Eq. 22 to 24",
+    "Inclined welds and proportional loading, with any stress concept.",
+    mwcm,
+    methods=ALL_METHODS,
+    options={"plane_step": None, "knee": None, "slope_after": None},
+    curves=("curve", "shear_curve"),
+    credit=NO_CREDIT,  # it has Sonsino's factor instead
+    ignores_parallel=("nominal",),
+)

@@ -1,0 +1,39 @@
+"""SFS 2378 (Backstrom Eq. 21): D_sigma^(2/3) + D_tau^(2/3) <= 1.23, and each D <= 1."""
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.components import interacting
+from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict, utilisation_of
+from fepost.criteria.kernels.miner import EUROCODE_CREDIT
+from fepost.criteria.proportionality import PERP, TAU
+from fepost.resistance import CurveRules
+from fepost_readers.arrays import Floats
+
+
+def sfs2378(case: Case) -> Verdict:
+    terms = interacting(case, (PERP, TAU))
+
+    def limits_at(scale: Floats) -> Floats:
+        normal, shear = (case.damage(counted, curve, scale) for counted, curve in terms)
+        together = ((normal ** (2 / 3) + shear ** (2 / 3)) / 1.23) ** (3 / 2)
+        return np.array([normal, shear, together])
+
+    limits = limits_at(case.ones)
+    formula = "D_sigma = {}, D_tau = {}, ((D_sigma^(2/3) + D_tau^(2/3)) / 1.23)^(3/2) = {}"
+    case.trace.note("The largest of", formula, *limits)
+    utilisation = utilisation_of(lambda scale: limits_at(scale).max(axis=0), case)
+    return Verdict(limits.max(axis=0), utilisation)
+
+
+SFS2378 = Criterion(
+    "sfs2378",
+    "SFS 2378 (1992); Backstrom 2003, Eq. 21",
+    "Where the Finnish standard is required. It has no penalty for non-proportional loading.",
+    sfs2378,
+    options={"neglect_shear": False},
+    curves=("curve", "shear_curve"),
+    curve_rules=CurveRules(code="SFS"),
+    credit=EUROCODE_CREDIT,
+    ignores_parallel=WELD_METHODS,
+)

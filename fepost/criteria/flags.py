@@ -1,0 +1,62 @@
+"""Where a result lies outside what its criterion or its curve was made for."""
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.criterion import Criterion, Verdict
+from fepost.criteria.proportionality import is_non_proportional
+from fepost_readers.arrays import Floats, Mask
+
+FLAGS = {
+    "non-proportional": "The loading is non-proportional, where this criterion can be unsafe.",
+    "principal-direction": "The principal stress lies more than 60 degrees from the weld normal.",
+    "principal-signs": "The principal stresses in the notch have opposite signs.",
+    "not-for-notch": "This criterion is not meant for notch stress.",
+    "parallel-stress": "Stress along the weld, which this criterion ignores, is the more severe.",
+    "compressive-mean": "It takes credit for a compressive mean, which as-welded joints lack.",
+    "long-life": "The life is beyond the 3e5 cycles up to which it fits as-welded tests.",
+    "low-cycle": "The life is below 1e4 cycles, where the S-N curves do not hold.",
+    "above-yield": "A range exceeds 1.5 fy, or 1.5 fy / sqrt(3) in shear.",
+    "parent-metal": "The curve of the unwelded metal gives a shorter life.",
+    "thin-plate": "The 1 mm notch is not meant for plates thinner than 5 mm.",
+    "peak-limited": "The mean or peak term is held at 10 times the range it is added to.",
+    "no-kt": "Without kt_normal and kt_shear, the factor S is 1.",
+    "biaxial-phase": "The two normal stresses are out of phase, which inflates F(phase) / F(0).",
+    "event-alone": "One event alone does more damage than the pooled duty, and sets the result.",
+    "transitions": "The step between events is well above their own ranges, and is not counted.",
+}
+LOW_CYCLE_LIMIT = 1e4
+WELL_ABOVE = 1.25
+
+
+def validity(
+    criterion: Criterion, case: Case, verdict: Verdict, measure: Floats, thickness: Floats
+) -> dict[str, Mask]:
+    """The flags that any criterion can raise."""
+    perp, par, tau = case.applied
+    weld, curves, yield_strength = case.weld, case.resistance, case.material.yield_strength
+    cycles = np.max([part.numbers() for part in (perp, par, tau)], axis=0) / verdict.damage
+    flags = {"low-cycle": cycles < LOW_CYCLE_LIMIT}
+    if criterion.proportional_only:
+        flags["non-proportional"] = is_non_proportional(case, measure)
+    if weld.condition == "as-welded" and criterion.longest_as_welded_life < np.inf:
+        flags["long-life"] = cycles > criterion.longest_as_welded_life
+    if weld.method in criterion.ignores_parallel:
+        at_limit = 1 / np.maximum(verdict.utilisation * 1.001, 1e-6)
+        flags["parallel-stress"] = case.damage(par, curves.parallel, at_limit) > 1
+    if weld.method == "notch":
+        flags["thin-plate"] = (thickness < 5 - 1e-3) & (weld.radius == 1)
+    else:
+        largest = np.max([perp.spans, par.spans, np.sqrt(3) * tau.spans], axis=(0, 2))
+        flags["above-yield"] = largest > 1.5 * yield_strength
+    if weld.method in ("nominal", "hot-spot"):
+        in_reach = perp.spans[:, -1] > curves.parent.strength(curves.parent.knee) / curves.gamma_m
+        scale = np.where(in_reach, curves.gamma_m, np.nan)
+        parent = case.components[0].miner(curves.parent, scale).sum(axis=1) / curves.miner_sum
+        flags["parent-metal"] = parent > 1.001 * verdict.damage
+    if case.duty.transitions is None and len(case.duty.events) > 1:
+        spans = np.array([part.spans for part in case.applied])
+        whole, own = spans[..., -1], spans[..., :-1].max(axis=2)
+        matters = whole > 0.5 * whole.max(axis=0)
+        flags["transitions"] = (matters & (whole > WELL_ABOVE * own)).any(axis=0)
+    return flags

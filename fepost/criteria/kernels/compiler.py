@@ -1,0 +1,88 @@
+"""How kernels are compiled, and where they are cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compiled on first use, cached, and free of the interpreter lock so that threads scale.
+
+    It cannot make arrays, and in return counts no references to them, which is slow in loops.
+    """
+    return _compile(function, _nrt=False, fastmath=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may make arrays."""
+    return _compile(function, _nrt=True, fastmath=False)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel on finite numbers whose sums may be reordered, so that they use vector lanes."""
+    return _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nnan", "nsz"})
+
+
+def small_kernel(function: Function) -> Function:
+    """A few lines that are copied into every kernel that calls them."""
+    return _compile(function, _nrt=False, fastmath=False, forceinline=True)
+
+
+@contextmanager
+def on_compile(callback: Callable[[], object]) -> Iterator[None]:
+    """Calls back, perhaps from another thread, whenever a kernel is not found in the cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            callback()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    folder, usual = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or usual  # numba reads it now, while decorating
+    try:
+        decorate = numba.njit(
+            cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder() -> str | None:
+    """The first writable place, under a name that changes with any kernel's source.
+
+    numba itself would keep a cached kernel after a change to one that it calls in another file.
+    """
+    here = Path(__file__).parent
+    sources = b"".join(path.read_bytes() for path in sorted(here.rglob("*.py")))
+    name = f"fepost-{hashlib.sha256(sources).hexdigest()[:16]}"
+    home = os.path.expanduser("~/.cache")  # noqa: PTH111 - pathlib raises where there is no home
+    places = (numba.config.CACHE_DIR, here / "__pycache__", os.getenv("XDG_CACHE_HOME"), home)
+    for place in filter(None, places):
+        folder = Path(place, name)
+        try:
+            if folder.is_absolute() or place == numba.config.CACHE_DIR:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return str(folder)
+        except OSError:
+            continue
+    return None

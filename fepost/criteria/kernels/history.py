@@ -1,0 +1,123 @@
+"""Superposition: from load values to the stress history of one point."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import kernel, small_kernel, vector_kernel
+from fepost.criteria.kernels.lanes import new_signals
+from fepost.loading import Duty
+from fepost_readers.arrays import Floats, Ints
+
+HARMONIC, CLOSED, OPEN = 0, 1, 2
+LONG_HISTORY = 30_000
+CACHED_SAMPLES = 1024
+
+
+class Layout(NamedTuple):
+    """A duty's segments, laid end to end along one time axis."""
+
+    bounds: Ints
+    kinds: Ints
+    repeats: Floats
+    """For each segment, and last for the transitions between them."""
+
+
+class Loads(NamedTuple):
+    """A duty's load values along that axis."""
+
+    samples: int
+    driven: Ints
+    values: Floats
+    """(driven loads, samples)"""
+    states: Ints
+    """(stored states of FE runs, 2) the sample, and the load that is its stress."""
+
+
+def pack(duty: Duty) -> tuple[Loads, Layout]:
+    """The duty as the plain arrays that kernels take."""
+    segments = duty.segments
+    bounds = np.cumsum([0, *(segment.samples for segment in segments)], dtype=np.int64)
+    driven = sorted({load for part in segments if part.values is not None for load in part.loads})
+    values = new_signals(max(len(driven), 1), int(bounds[-1]), _precision(duty))
+    states: list[tuple[int, int]] = []
+    for segment, start in zip(segments, bounds, strict=False):
+        if segment.values is None:
+            states += enumerate(segment.loads, start)
+        else:
+            rows = np.searchsorted(driven, segment.loads)
+            values[rows, start : start + segment.samples] = segment.values
+    codes = {"harmonic": HARMONIC, "closed": CLOSED, "open": OPEN}
+    kinds = np.array([codes[segment.kind] for segment in segments], np.int64)
+    repeats = np.array([*(segment.repeats for segment in segments), duty.transitions or 0], float)
+    loads = Loads(
+        int(bounds[-1]),
+        np.array(driven, np.int64),
+        values,
+        np.array(states, np.int64).reshape(-1, 2),
+    )
+    return loads, Layout(bounds, kinds, repeats)
+
+
+def _precision(duty: Duty) -> type[np.floating[Any]]:
+    """Single precision is twice as fast, and serves where every load's swing keeps five digits."""
+    if duty.samples <= LONG_HISTORY or any(part.values is None for part in duty.segments):
+        return np.float64
+    for values in (part.values for part in duty.segments if part.values is not None):
+        size, swing = abs(values).max(axis=1), values.std(axis=1)
+        if np.any((swing > 0) & ((size > 100 * swing) | (swing < 1e-15)) | (size > 1e15)):
+            return np.float64
+    return np.float32
+
+
+@vector_kernel
+def superpose(unit_stress: Floats, loads: Loads, history: Floats) -> None:
+    """history (3, samples) = sum over loads of unit stress (loads, 3) times load value."""
+    for start in range(0, loads.samples, CACHED_SAMPLES):
+        for component in range(3):
+            stress = history[component, start : min(start + CACHED_SAMPLES, loads.samples)]
+            unit = unit_stress[:, component]
+            for row in range(0, len(loads.values), 6):  # six at a time keep the sum in a register
+                a, of_a = _load(unit, loads, row, start)
+                b, of_b = _load(unit, loads, row + 1, start)
+                c, of_c = _load(unit, loads, row + 2, start)
+                d, of_d = _load(unit, loads, row + 3, start)
+                e, of_e = _load(unit, loads, row + 4, start)
+                f, of_f = _load(unit, loads, row + 5, start)
+                for t in range(len(stress)):
+                    total = of_a * a[t] + of_b * b[t] + of_c * c[t]
+                    total += of_d * d[t] + of_e * e[t] + of_f * f[t]
+                    stress[t] = stress[t] + total if row else total
+    for state in range(len(loads.states)):
+        for component in range(3):
+            time, load = loads.states[state, 0], loads.states[state, 1]
+            history[component, time] = unit_stress[load, component]
+
+
+@small_kernel
+def _load(unit: Floats, loads: Loads, row: int, start: int) -> tuple[Floats, Any]:
+    """One load's values and its unit stress, which is zero past the last load."""
+    if row >= len(loads.driven):
+        return loads.values[0, start:], loads.values.dtype.type(0)
+    return loads.values[row, start:], loads.values.dtype.type(unit[loads.driven[row]])
+
+
+@vector_kernel
+def resolve(history: Floats, weights: tuple[float, float, float], signal: Floats) -> None:
+    """signal = a weighted sum of sigma_perp, sigma_par and tau."""
+    kind = signal.dtype.type
+    a, b, c = kind(weights[0]), kind(weights[1]), kind(weights[2])
+    for time in range(len(signal)):
+        signal[time] = a * history[0, time] + b * history[1, time] + c * history[2, time]
+
+
+@kernel
+def extent(signal: Floats, kind: int) -> tuple[float, float]:
+    """The lowest and highest value of one segment."""
+    if kind == HARMONIC:
+        amplitude = np.sqrt(signal[1] * signal[1] + signal[2] * signal[2])
+        return signal[0] - amplitude, signal[0] + amplitude
+    low = high = signal[0]
+    for time in range(len(signal)):
+        low, high = min(low, signal[time]), max(high, signal[time])
+    return low, high

@@ -1,0 +1,105 @@
+"""Miner sums on a curve of two slopes with a cut-off, and the credit for mean stress."""
+
+import math
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import allocating_kernel, kernel, small_kernel, vector_kernel
+from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
+from fepost_readers.arrays import Floats, Ints
+
+# Range and cycles at the knee, both slopes, and the range at the cut-off.
+Figures = tuple[float, float, float, float, float]
+
+NO_CREDIT, IIW_CREDIT, EUROCODE_CREDIT = 0, 1, 2
+LARGEST_RATIO = 1e6  # of a range to the knee's; beyond it, a power might overflow
+
+
+def figures(curve: SNCurve) -> Figures:
+    """The curve as the kernels take it."""
+    cutoff_range = float(curve.strength(curve.cutoff)) if curve.cutoff < math.inf else 0.0
+    slope = float(curve.slope)
+    if curve.knee >= curve.cutoff:
+        return float(curve.fat), REFERENCE_CYCLES, slope, slope, cutoff_range
+    knee_range = float(curve.strength(curve.knee))
+    return knee_range, float(curve.knee), slope, float(curve.slope_after), cutoff_range
+
+
+@vector_kernel
+def miner_sum(ranges: Floats, counts: Floats, scale: float, curve: Figures) -> float:
+    """The sum of counts over endurances, with every range times `scale`."""
+    knee_range, knee, slope, slope_after, cutoff_range = curve
+    scale, cutoff, total = scale / knee_range, cutoff_range / knee_range, 0.0
+    first, second = int(slope), int(slope_after)
+    if (
+        first == slope
+        and second == slope_after
+        and 3 <= min(first, second) <= max(first, second) <= 10
+    ):
+        for cycle in range(len(ranges)):
+            ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
+            above, below = _whole_power(ratio, first), _whole_power(ratio, second)
+            damage = counts[cycle] * (above if ratio > 1 else below)
+            total += damage if ratio >= cutoff else 0.0
+    else:
+        for cycle in range(len(ranges)):
+            ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
+            if ratio >= cutoff and ratio > 0:
+                total += counts[cycle] * math.pow(ratio, slope if ratio > 1 else slope_after)
+    return total / knee
+
+
+@small_kernel
+def _whole_power(base: float, exponent: int) -> float:
+    """For exponents from 3 to 10. Unlike pow(), this runs in vector lanes."""
+    square, beyond = base * base, exponent - 3
+    power = square * (square if beyond & 1 else base)
+    return power * (square if beyond & 2 else 1.0) * (square * square if beyond & 4 else 1.0)
+
+
+@allocating_kernel
+def miner_sums(ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves: Floats) -> Floats:
+    """(points, groups) sums. `curves` is (points or 1, groups or 1, 5); NaN scale skips a point."""
+    sums = np.zeros((ends.shape[0], ends.shape[1] - 1))
+    for point in range(sums.shape[0]):
+        if math.isnan(scale[point]):
+            continue
+        for group in range(sums.shape[1]):
+            start, stop = ends[point, group], ends[point, group + 1]
+            row = curves[point % curves.shape[0], group % curves.shape[1]]
+            curve = (row[0], row[1], row[2], row[3], row[4])
+            sums[point, group] = miner_sum(
+                ranges[start:stop], counts[start:stop], scale[point], curve
+            )
+    return sums
+
+
+@allocating_kernel
+def count_sums(ranges: Floats, counts: Floats, ends: Ints) -> Floats:
+    """(points,) how many cycles there are."""
+    sums = np.empty(len(ends))
+    for point in range(len(ends)):
+        start, stop = ends[point, 0], ends[point, -1]
+        sums[point] = _count_sum(ranges[start:stop], counts[start:stop])
+    return sums
+
+
+@vector_kernel
+def _count_sum(ranges: Floats, counts: Floats) -> float:
+    total = 0.0
+    for cycle in range(len(ranges)):
+        count = counts[cycle]
+        total += count if ranges[cycle] > 0 else 0.0
+    return total
+
+
+@kernel
+def credit_mean_stress(ranges: Floats, highs: Floats, rule: int) -> None:
+    """Reduces the normal stress ranges of a stress-relieved joint, in place."""
+    for cycle in range(len(ranges)):
+        high, low = highs[cycle], highs[cycle] - ranges[cycle]
+        if rule == EUROCODE_CREDIT:  # Gurney 3: the compressive part counts 60 %
+            ranges[cycle] -= 0.4 * (min(high, 0.0) - min(low, 0.0))
+        elif rule == IIW_CREDIT:  # Backstrom Eq. 17; a cycle all in compression is R < -1
+            ratio = low / high if high > 0 else -1.0
+            ranges[cycle] /= min(max(1.2 - 0.4 * ratio, 1.0), 1.6)

@@ -1,0 +1,199 @@
+"""Damage and utilisation on one plane of one point, under variable amplitude."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import allocating_kernel, kernel, vector_kernel
+from fepost.criteria.kernels.history import Layout, Loads, resolve
+from fepost.criteria.kernels.lanes import new_signals
+from fepost.criteria.kernels.miner import NO_CREDIT, Figures, credit_mean_stress, miner_sum
+from fepost.criteria.kernels.planes.stress import (
+    NORMAL,
+    TERM_LIMIT,
+    Equation,
+    blend,
+    effective_range,
+    golden_probe,
+    narrow,
+    peak_term,
+    shear_multiple,
+    steepest_tilt,
+    surface_weights,
+)
+from fepost.criteria.kernels.rainflow import Cycles, Scratch, count_duty, new_scratch
+from fepost_readers.arrays import Floats, Ints
+
+NOTHING = -1e9  # stands for the logarithm of zero
+MANY_CYCLES = 500
+
+
+class Rule(NamedTuple):
+    """Everything that turns the cycles of a plane into damage."""
+
+    equation: Equation
+    curve: Figures
+    allowed_sum: float
+    credit: int
+
+
+class Bench(NamedTuple):
+    """One point's stress history, and the cycles that were last counted on it."""
+
+    history: Floats
+    signals: Floats
+    layout: Layout
+    scratch: Scratch
+    cycles: Cycles
+    ends: Ints
+    extents: Floats
+    effective: Floats
+    strength: Floats
+    """(1,) the point's factor on the curve."""
+
+
+@allocating_kernel
+def new_bench(loads: Loads, layout: Layout) -> Bench:
+    samples, groups, kind = loads.samples, len(layout.repeats), loads.values.dtype
+    room = new_signals(5, samples, np.float64)
+    return Bench(
+        new_signals(3, samples, kind),
+        new_signals(2, samples, kind),
+        layout,
+        new_scratch(samples, kind),
+        Cycles(room[0], room[1], room[2], room[3]),
+        np.zeros(groups + 1, np.int64),
+        np.zeros((groups, 2)),
+        room[4],
+        np.ones(1),
+    )
+
+
+@kernel
+def count(bench: Bench, rule: Rule, theta: float, alpha: float) -> None:
+    """Counts the normal stress at theta, or the shear signal of theta and alpha."""
+    equation, samples, cycles = rule.equation, bench.layout.bounds[-1], bench.cycles
+    normal, shear = surface_weights(theta)
+    counted = blend(shear, math.cos(alpha), normal, math.sin(alpha))
+    signal, companion = bench.signals[0, :samples], bench.signals[1, :samples]
+    resolve(bench.history, normal if equation.counts == NORMAL else counted, signal)
+    if uses_peaks(equation):
+        resolve(bench.history, normal, companion)
+    else:
+        companion = companion[:0]
+    count_duty(signal, companion, bench.layout, bench.scratch, cycles, bench.ends, bench.extents)
+    if rule.credit != NO_CREDIT:
+        credit_mean_stress(cycles.ranges[: bench.ends[-1]], cycles.highs, rule.credit)
+
+
+@kernel
+def uses_peaks(equation: Equation) -> bool:
+    return equation.peak_weight > 0 and equation.peak_floor < equation.peak_ceiling
+
+
+@vector_kernel
+def effective_ranges(
+    bench: Bench, equation: Equation, sin_alpha: float, tilt: float, scale: float, limit: float
+) -> None:
+    """Fills `bench.effective` with the criterion's ranges for all loads times `scale`."""
+    multiple = 1 - tilt if equation.counts == NORMAL else shear_multiple(sin_alpha, tilt)
+    ranges, peaks, effective = bench.cycles.ranges, bench.cycles.peaks, bench.effective
+    for cycle in range(bench.ends[-1]):
+        term = peak_term(equation, scale * peaks[cycle], tilt)
+        effective[cycle] = effective_range(equation, scale * multiple * ranges[cycle], term, limit)
+
+
+@kernel
+def damage(bench: Bench, rule: Rule, sin_alpha: float, tilt: float, scale: float) -> float:
+    effective_ranges(bench, rule.equation, sin_alpha, tilt, scale, TERM_LIMIT)
+    return effective_damage(bench, rule)
+
+
+@kernel
+def effective_damage(bench: Bench, rule: Rule) -> float:
+    ranges, counts = bench.effective[: bench.ends[-1]], bench.cycles.counts
+    return miner_sum(ranges, counts, 1 / bench.strength[0], rule.curve) / rule.allowed_sum
+
+
+@kernel
+def score(bench: Bench, rule: Rule, sin_alpha: float, tilt: float, scale: float) -> float:
+    """The logarithm of the damage. Planes without any rank lower, by their largest range."""
+    done = damage(bench, rule, sin_alpha, tilt, scale)
+    if done > 0:
+        return math.log(done)
+    largest = 0.0
+    for cycle in range(bench.ends[-1]):
+        largest = max(largest, bench.effective[cycle])
+    return rule.curve[2] * math.log(largest) - 1000 if largest > 0 else NOTHING
+
+
+@kernel
+def worst_tilt(
+    bench: Bench, rule: Rule, sin_alpha: float, scale: float, guess: float
+) -> tuple[float, float]:
+    """The tilt of most damage as a fraction v, for sin^2 phi = v^2 steepest, and its score.
+
+    With a `guess` above zero and many cycles, whose sum is smooth, one parabola is tried first.
+    """
+    steepest = steepest_tilt(sin_alpha)
+    if rule.equation.peak_weight == 0 or steepest < 1e-9:
+        return 1.0, score(bench, rule, sin_alpha, steepest, scale)
+    if guess > 0 and bench.ends[-1] > MANY_CYCLES:
+        step = 0.08 * guess
+        below = score(bench, rule, sin_alpha, (guess - step) ** 2 * steepest, scale)
+        centre = score(bench, rule, sin_alpha, guess**2 * steepest, scale)
+        beyond = score(bench, rule, sin_alpha, (guess + step) ** 2 * steepest, scale)
+        slope, bend = (beyond - below) / 2, 2 * centre - below - beyond
+        if abs(slope) < 2 * bend < 0.5:
+            return guess + step * slope / bend, centre + slope**2 / bend / 2
+    bracket = (0.0, 1.0, 0.618, score(bench, rule, sin_alpha, 0.618**2 * steepest, scale))
+    for _ in range(7 if guess > 0 and bench.ends[-1] > MANY_CYCLES else 14):
+        probe = golden_probe(bracket)
+        bracket = narrow(bracket, probe, score(bench, rule, sin_alpha, probe**2 * steepest, scale))
+    return bracket[2], bracket[3]
+
+
+@kernel
+def log_utilisation(
+    bench: Bench, rule: Rule, sin_alpha: float, tilt: float, at_unit_scale: float, tolerance: float
+) -> float:
+    """-log s, where s is the largest factor on the loads at which the score is at most zero."""
+    if at_unit_scale == NOTHING:
+        return NOTHING
+    _, _, slope, slope_after, cutoff = rule.curve
+    if slope == slope_after and cutoff == 0 and is_homogeneous(rule.equation):
+        return at_unit_scale / slope
+    low, high, place, value, gradient = -np.inf, np.inf, 0.0, at_unit_scale, slope
+    for attempt in range(80):
+        low, high = (place, high) if value <= 0 else (low, place)
+        following = place - value / gradient if value > -900 else place + 0.5 * 2**attempt
+        if abs(value) < tolerance:
+            return -following
+        if high - low < 2e-4:  # a cut-off makes the damage jump
+            break
+        if not low < following < high or (attempt > 4 and attempt % 2 and high - low < np.inf):
+            following = (low + high) / 2
+        following = min(following, 200.0)
+        next_value = score(bench, rule, sin_alpha, tilt, math.exp(following))
+        secant = (next_value - value) / (following - place)
+        place, value, gradient = following, next_value, secant if 0.3 < secant < 60 else slope
+    return -low
+
+
+@kernel
+def is_homogeneous(equation: Equation) -> bool:
+    """Twice the loads give twice the range."""
+    return equation.peak_floor == 0 and equation.peak_ceiling == np.inf
+
+
+@kernel
+def limit_binds(bench: Bench, rule: Rule, sin_alpha: float, tilt: float) -> bool:
+    """Whether the limit on the peak term takes 1 % or more off the damage."""
+    if rule.equation.peak_weight == 0:
+        return False
+    # The worst plane often lies just where the limit starts, so compare with a little less.
+    effective_ranges(bench, rule.equation, sin_alpha, tilt, 1.0, 0.99 * TERM_LIMIT)
+    limited = effective_damage(bench, rule)
+    effective_ranges(bench, rule.equation, sin_alpha, tilt, 1.0, 1e30)
+    return effective_damage(bench, rule) > 1.01 * limited

@@ -1,0 +1,100 @@
+"""The first stage of the search: a look at all planes.
+
+Each function returns the spacing of its tries, and by how much a summit may top the nearest.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import kernel
+from fepost.criteria.kernels.planes.damage import Rule, score
+from fepost.criteria.kernels.planes.estimate import (
+    ESTIMATE,
+    NODE_STEP,
+    TILT_FRACTION,
+    alpha_of,
+    estimate_lattice,
+    most_promising,
+    most_unlike,
+    strike_out,
+)
+from fepost.criteria.kernels.planes.stress import NORMAL, SHEAR_ALONG_TOE, steepest_tilt
+from fepost.criteria.kernels.planes.tries import (
+    FRACTION,
+    MOST_DAMAGE,
+    MOST_UTILISED,
+    SLANT,
+    Search,
+    best_try,
+    try_plane,
+)
+from fepost_readers.arrays import Floats
+
+MOST_PROBES = 10
+PROBED_CORRELATION = 0.8
+
+
+@kernel
+def explore_grid(search: Search, side: int) -> tuple[float, float]:
+    counts, step, guess = search.rule.equation.counts, math.pi / side, 0.8
+    for row in range(1 if counts == SHEAR_ALONG_TOE else side):
+        for column in range(1 if counts == NORMAL else side):
+            guess = search.tries[try_plane(search, row * step, column * step, guess), FRACTION]
+    return step, _margin_between(search.rule, step)
+
+
+@kernel
+def explore_promising(search: Search, moments: Floats, lattice: Floats) -> tuple[float, float]:
+    """Counts planes in the order of their estimates, until none that is left can win.
+
+    How far the estimate errs is measured on the way, first by probing signals that are as unlike
+    each other as can be. A rare, large cycle that the variance overlooks shows in one of these.
+    """
+    tries, slope = search.tries, search.rule.curve[2]
+    estimate_lattice(search.rule.equation, moments, lattice)
+    node = first = most_promising(lattice)
+    scatter = 3 / math.sqrt(search.bench.layout.bounds[-1])
+    # The errors are logarithms of stress: of the utilisation, and of a root of the damage.
+    least, most, most_in_damage, first_in_damage = np.inf, -np.inf, -np.inf, 0.0
+    damage_slope, probing = slope, True
+    while True:
+        guess, expected = lattice[TILT_FRACTION][node], lattice[ESTIMATE][node]
+        entry = tries[try_plane(search, node[0] * NODE_STEP, node[1] * NODE_STEP, guess)]
+        if search.tried[0] == 1:
+            damage_slope = _damage_slope(search, entry)
+            first_in_damage = entry[MOST_DAMAGE] / damage_slope - expected
+        error = entry[MOST_UTILISED] / slope - expected
+        least, most = min(least, error), max(most, error)
+        most_in_damage = max(most_in_damage, entry[MOST_DAMAGE] / damage_slope - expected)
+        doubt = max((most - least) / 2, most_in_damage - first_in_damage) + scatter
+        if probing:
+            node, correlation = most_unlike(lattice, moments, node)
+            if correlation < PROBED_CORRELATION and search.tried[0] < MOST_PROBES:
+                continue
+            node, probing = first, False
+        strike_out(lattice, node, 2)
+        node = most_promising(lattice)
+        hope = lattice[ESTIMATE][node] + doubt
+        utilised = tries[best_try(search, MOST_UTILISED), MOST_UTILISED] / slope
+        damaged = tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] / damage_slope
+        if not (hope + most > utilised or hope + most_in_damage > damaged):
+            # Where the estimate is good, the tries already stand close to the summits.
+            margin = min(_margin_between(search.rule, 3 * NODE_STEP), doubt * damage_slope / 3)
+            return 3 * NODE_STEP, margin
+
+
+@kernel
+def _damage_slope(search: Search, entry: Floats) -> float:
+    """The power of the loads with which the damage grows, on the plane last counted."""
+    sine = math.sin(alpha_of(entry[SLANT]))
+    tilt = entry[FRACTION] ** 2 * steepest_tilt(sine)
+    growth = score(search.bench, search.rule, sine, tilt, 1.05) - entry[MOST_DAMAGE]
+    return float(min(max(growth / math.log(1.05), search.rule.curve[2]), 30.0))
+
+
+@kernel
+def _margin_between(rule: Rule, spacing: float) -> float:
+    # Half a step off in both angles loses spacing^2 of the stress. Near a cut-off, all is lost.
+    _, _, slope, slope_after, cutoff = rule.curve
+    return 900.0 if cutoff > 0 else 1.5 * spacing**2 * max(slope, slope_after)

@@ -1,0 +1,71 @@
+"""Damage on given planes and directions, under variable amplitude."""
+
+import math
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import allocating_kernel
+from fepost.criteria.kernels.history import Layout, Loads, superpose
+from fepost.criteria.kernels.planes.damage import (
+    Rule,
+    count,
+    damage,
+    effective_ranges,
+    limit_binds,
+    log_utilisation,
+    new_bench,
+    score,
+)
+from fepost.criteria.kernels.planes.stress import NORMAL, TERM_LIMIT
+from fepost_readers.arrays import Floats
+
+# The columns of what is found about a plane. The tilt is sin^2 phi.
+THETA, ALPHA, TILT, DAMAGE, UTILISATION, LIMITED, RIVAL_THETA = range(7)
+
+
+@allocating_kernel
+def scan_planes(
+    unit_stress: Floats,
+    strength: float,
+    loads: Loads,
+    layout: Layout,
+    rule: Rule,
+    thetas: Floats,
+    phis: Floats,
+    directions: Floats,
+) -> Floats:
+    """(thetas, phis, columns) one point's planes, each in the worst of the directions psi."""
+    bench = new_bench(loads, layout)
+    bench.strength[0] = strength
+    superpose(unit_stress, loads, bench.history)
+    planes = np.zeros((len(thetas), len(phis), RIVAL_THETA + 1))
+    for row, theta in enumerate(thetas):
+        for column, phi in enumerate(phis):
+            plane, best = planes[row, column], -np.inf
+            for psi in directions:
+                # At phi = 0 the shear is cos psi tau, which psi = 0 covers.
+                alpha = math.atan2(math.sin(psi) * math.sin(phi), math.cos(psi)) if phi else 0.0
+                sine, tilt = math.sin(alpha), math.sin(phi) ** 2
+                if rule.equation.counts != NORMAL or column == 0:
+                    count(bench, rule, theta, alpha)
+                value = score(bench, rule, sine, tilt, 1.0)
+                used = math.exp(log_utilisation(bench, rule, sine, tilt, value, 1e-3))
+                plane[UTILISATION] = max(plane[UTILISATION], used)
+                if value > best:
+                    best, plane[THETA], plane[ALPHA], plane[TILT] = value, theta, alpha, tilt
+                    plane[DAMAGE] = damage(bench, rule, sine, tilt, 1.0)
+                    plane[LIMITED] = limit_binds(bench, rule, sine, tilt)
+            plane[RIVAL_THETA] = theta
+    return planes
+
+
+@allocating_kernel
+def cycles_on_plane(
+    unit_stress: Floats, loads: Loads, layout: Layout, rule: Rule, plane: Floats
+) -> tuple[Floats, Floats]:
+    """The criterion's ranges and their counts on a plane that was found."""
+    bench = new_bench(loads, layout)
+    superpose(unit_stress, loads, bench.history)
+    count(bench, rule, plane[THETA], plane[ALPHA])
+    effective_ranges(bench, rule.equation, math.sin(plane[ALPHA]), plane[TILT], 1.0, TERM_LIMIT)
+    return bench.effective[: bench.ends[-1]], bench.cycles.counts[: bench.ends[-1]]

@@ -1,0 +1,104 @@
+"""The search for the critical plane under variable amplitude."""
+
+import math
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import allocating_kernel, kernel
+from fepost.criteria.kernels.history import HARMONIC, Layout, Loads, superpose
+from fepost.criteria.kernels.planes import grid
+from fepost.criteria.kernels.planes.climb import climb_all, scatter
+from fepost.criteria.kernels.planes.damage import (
+    NOTHING,
+    Rule,
+    damage,
+    limit_binds,
+    new_bench,
+    uses_peaks,
+)
+from fepost.criteria.kernels.planes.estimate import SIDE, alpha_of
+from fepost.criteria.kernels.planes.explore import explore_grid, explore_promising
+from fepost.criteria.kernels.planes.stress import SHEAR, steepest_tilt
+from fepost.criteria.kernels.planes.tries import (
+    FRACTION,
+    GRAIN,
+    MOST_DAMAGE,
+    MOST_TRIES,
+    MOST_UTILISED,
+    SLANT,
+    STATE,
+    SUMMIT,
+    THETA,
+    THOROUGH,
+    Search,
+    apart,
+    best_try,
+    try_plane,
+)
+from fepost_readers.arrays import Floats
+
+LONG_HISTORY = 3000
+TIE = 1e-3  # in the logarithm of the damage
+
+
+@allocating_kernel
+def search_planes(
+    unit_stress: Floats, strength: Floats, moments: Floats, loads: Loads, layout: Layout, rule: Rule
+) -> Floats:
+    """(points, the columns of `grid`) each point's critical plane."""
+    tries, lattice = np.empty((MOST_TRIES, STATE + 1)), np.empty((6, SIDE, SIDE))
+    search = Search(new_bench(loads, layout), rule, tries, np.zeros(1, np.int64))
+    planes = np.zeros((len(unit_stress), grid.RIVAL_THETA + 2))
+    long, two_angles = loads.samples > LONG_HISTORY, rule.equation.counts == SHEAR
+    for point in range(len(unit_stress)):
+        superpose(unit_stress[point], loads, search.bench.history)
+        search.bench.strength[0], search.tried[0] = strength[point], 0
+        if long and two_angles:
+            spacing, margin = explore_promising(search, moments[point], lattice)
+        else:
+            spacing, margin = explore_grid(search, 16 if long else 24 if two_angles else 60)
+        if tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] == NOTHING:
+            continue
+        roughness = _roughness(search)
+        for aim in range(MOST_UTILISED + 1):
+            climb_all(search, aim, spacing, margin + roughness, 2e-3 if long else 1e-5)
+        wanted = min((roughness / 0.004) ** 2, 300 if long else 1000) if roughness > 0.008 else 0
+        scatter(search, int(wanted if two_angles else wanted / 8), roughness)
+        _conclude(search, planes[point])
+        planes[point, -1] = search.tried[0]
+    return planes
+
+
+@kernel
+def _roughness(search: Search) -> float:
+    """By how much the damage may jump between neighbouring planes; the fewer cycles, the more."""
+    sampled = False
+    for kind in search.bench.layout.kinds:
+        sampled |= kind != HARMONIC
+    rule = search.rule
+    grain = math.sqrt(search.tries[best_try(search, MOST_DAMAGE), GRAIN])
+    if rule.curve[4] > 0 or (sampled and uses_peaks(rule.equation)):
+        return float(min(3 * grain**1.8, 0.3))
+    return float(min(0.3 * grain**1.8, 0.02)) if sampled else 0.0
+
+
+@kernel
+def _conclude(search: Search, plane: Floats) -> None:
+    """Counts the winners once more, with the tilt and the load factor to full accuracy."""
+    bench, rule, tries = search.bench, search.rule, search.tries
+    damaged, utilised = tries[best_try(search, MOST_DAMAGE)], tries[best_try(search, MOST_UTILISED)]
+    plane[grid.RIVAL_THETA], used = damaged[THETA], NOTHING
+    for row in range(search.tried[0]):
+        tied = tries[row, MOST_DAMAGE] > damaged[MOST_DAMAGE] - TIE
+        if tied and tries[row, STATE] == SUMMIT and apart(tries[row], damaged) > 0.1:
+            plane[grid.RIVAL_THETA] = tries[row, THETA]
+    if apart(damaged, utilised) > 0:
+        used = tries[try_plane(search, utilised[THETA], utilised[SLANT], THOROUGH), MOST_UTILISED]
+    final = tries[try_plane(search, damaged[THETA], damaged[SLANT], THOROUGH)]
+    alpha = alpha_of(final[SLANT])
+    sine = math.sin(alpha)
+    tilt = final[FRACTION] ** 2 * steepest_tilt(sine)
+    plane[grid.THETA], plane[grid.ALPHA], plane[grid.TILT] = final[THETA], alpha, tilt
+    plane[grid.DAMAGE] = damage(bench, rule, sine, tilt, 1.0)
+    plane[grid.UTILISATION] = math.exp(max(used, final[MOST_UTILISED]) / rule.curve[2])
+    plane[grid.LIMITED] = limit_binds(bench, rule, sine, tilt)

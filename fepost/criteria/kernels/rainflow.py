@@ -1,0 +1,302 @@
+"""Four-point rainflow counting, unbinned.
+
+A plateau is one point, and the ends of a signal are reversals. Samples must be finite, in
+signals made by `new_signals`. The usual stack is slow, since the processor cannot predict when
+a cycle closes. So sweeps first remove the inner cycles, and the stack counts what they leave.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fepost.criteria.kernels.compiler import allocating_kernel, kernel, small_kernel
+from fepost.criteria.kernels.history import CLOSED, HARMONIC, Layout, extent
+from fepost.criteria.kernels.lanes import (
+    LANES,
+    above,
+    first_bit,
+    highest,
+    keep,
+    new_signals,
+    reaching,
+)
+from fepost_readers.arrays import Floats, Ints
+
+unsigned = np.uint64  # as an index, it spares numba's test for counting from the end
+
+
+class Cycles(NamedTuple):
+    """Room for counted cycles. A signal has at most one more than it has samples."""
+
+    ranges: Floats
+    highs: Floats
+    counts: Floats
+    peaks: Floats
+    """The companion signal's largest value over each cycle's whole closed loop."""
+
+
+class Scratch(NamedTuple):
+    """Rows for one signal's reversals, for their times, and for what is made of them."""
+
+    levels: Floats
+    times: Ints
+
+
+REVERSALS, SPARE, OPENED, TURNED, EVERY_TIME = range(5)
+
+
+@allocating_kernel
+def new_scratch(samples: int, kind: Any) -> Scratch:
+    times = new_signals(5, samples, np.int32)
+    for time in range(samples):
+        times[EVERY_TIME, time] = time
+    return Scratch(new_signals(4, samples, kind), times)
+
+
+@kernel
+def count_duty(
+    signal: Floats,
+    companion: Floats,
+    layout: Layout,
+    scratch: Scratch,
+    cycles: Cycles,
+    ends: Ints,
+    extents: Floats,
+) -> None:
+    """Counts each segment, then adds the one transition that spans them all.
+
+    The cycles of group g (a segment, or last the transition) go to the places from ends[g] to
+    ends[g + 1], where the caller sets ends[0]; its lowest and highest value go to extents[g].
+    The companion may be empty; then no peaks are found.
+    """
+    segments = len(layout.kinds)
+    transitions = layout.repeats[segments]
+    lowest, highest, duty_peak = np.inf, -np.inf, -np.inf
+    for segment in range(segments):
+        start, stop = layout.bounds[segment], layout.bounds[segment + 1]
+        kind, repeats, found = layout.kinds[segment], layout.repeats[segment], ends[segment]
+        values, peak = signal[start:stop], 0.0
+        if len(companion) > 0 and (kind == HARMONIC or transitions > 0):
+            peak = extent(companion[start:stop], kind)[1]
+        if kind == HARMONIC:
+            low, high = extent(values, kind)
+            found = _record(cycles, found, low, high, repeats, peak)
+        else:
+            left = _find_reversals(values, scratch, len(companion) > 0)
+            left, found = _sweep(values, companion, start, left, repeats, scratch, cycles, found)
+            low, high = extent(scratch.levels[REVERSALS, :left], kind)
+            first = _first_at(scratch.levels[REVERSALS, :left], high) if kind == CLOSED else -1
+            found = _stack(values, companion, start, left, first, repeats, scratch, cycles, found)
+        ends[segment + 1], extents[segment, 0], extents[segment, 1] = found, low, high
+        lowest, highest, duty_peak = min(lowest, low), max(highest, high), max(duty_peak, peak)
+    found = ends[segments]
+    if transitions > 0:
+        found = _record(cycles, found, lowest, highest, transitions, duty_peak)
+    ends[segments + 1], extents[segments, 0], extents[segments, 1] = found, lowest, highest
+
+
+@kernel
+def _find_reversals(signal: Floats, scratch: Scratch, timed: bool) -> int:
+    """Peaks and valleys in turn. A plateau within a rise leaves a pair without range."""
+    levels, times = scratch.levels[REVERSALS], scratch.times[REVERSALS]
+    every_time, steps, found = scratch.times[EVERY_TIME], len(signal) - 1, 0
+    rose = ~above(signal, 1, 0) & 1  # so that the first sample turns
+    for start in range(0, steps, LANES):
+        rises = above(signal, start + 1, start)
+        turns = (rises ^ (rises << 1 | rose)) & _first_bits(steps - start)
+        rose = rises >> (LANES - 1)
+        if timed:
+            keep(every_time, start, turns, times, found)
+        found = keep(signal, start, turns, levels, found)
+    levels[found], times[found] = signal[steps], steps
+    return found + 1
+
+
+@kernel
+def _sweep(
+    signal: Floats,
+    companion: Floats,
+    offset: int,
+    left: int,
+    repeats: float,
+    scratch: Scratch,
+    cycles: Cycles,
+    found: int,
+) -> tuple[int, int]:
+    """Removes every B, C that lies within its neighbours A and D, for as long as that pays."""
+    while left > 2 * LANES:
+        # Each sweep moves the reversals to the other row, so two bring them back.
+        before = left
+        for row in (REVERSALS, SPARE):
+            left, pairs = _split_off_inner_pairs(scratch, row, left, len(companion) > 0)
+            found = _record_pairs(signal, companion, offset, pairs, repeats, scratch, cycles, found)
+        if 5 * left > 4 * before:
+            break
+    return left, found
+
+
+@kernel
+def _split_off_inner_pairs(scratch: Scratch, row: int, left: int, timed: bool) -> tuple[int, int]:
+    levels, rest = scratch.levels[row], scratch.levels[1 - row]
+    times, rest_times = scratch.times[row], scratch.times[1 - row]
+    opened, turned = scratch.levels[OPENED], scratch.levels[TURNED]
+    opened_at, turned_at = scratch.times[OPENED], scratch.times[TURNED]
+    rest[0], rest_times[0], kept, pairs, carried = levels[0], times[0], 1, 0, 0
+    for b in range(1, left, LANES):
+        a, c, d = b - 1, b + 1, b + 2
+        dips = above(levels, c, a) & ~above(levels, c, b) & ~above(levels, b, d)
+        bumps = above(levels, a, c) & ~above(levels, b, c) & ~above(levels, d, b)
+        inner = (dips | bumps) & _first_bits(left - d)  # no two of them are neighbours
+        others = ~(inner | inner << 1 | carried) & _first_bits(left - b)
+        carried = inner >> (LANES - 1)
+        if timed:
+            keep(times, b, inner, opened_at, pairs)
+            keep(times, c, inner, turned_at, pairs)
+            keep(times, b, others, rest_times, kept)
+        keep(levels, b, inner, opened, pairs)
+        pairs = keep(levels, c, inner, turned, pairs)
+        kept = keep(levels, b, others, rest, kept)
+    return kept, pairs
+
+
+@kernel
+def _record_pairs(
+    signal: Floats,
+    companion: Floats,
+    offset: int,
+    pairs: int,
+    repeats: float,
+    scratch: Scratch,
+    cycles: Cycles,
+    found: int,
+) -> int:
+    opened, turned = scratch.levels[OPENED], scratch.levels[TURNED]
+    ranges, highs, counts = cycles.ranges[found:], cycles.highs[found:], cycles.counts[found:]
+    for pair in range(pairs):
+        ranges[pair] = abs(opened[pair] - turned[pair])
+        highs[pair] = opened[pair] if opened[pair] > turned[pair] else turned[pair]
+        counts[pair] = repeats if opened[pair] != turned[pair] else 0.0
+    if len(companion) > 0:
+        opened_at, turned_at = scratch.times[OPENED], scratch.times[TURNED]
+        peaks = cycles.peaks[found:]
+        for pair in range(pairs):
+            level, peak = opened[pair], 0.0
+            if level != turned[pair]:
+                sign = np.sign(level - turned[pair])
+                closed = _first_reaching(signal, turned_at[pair], sign, level)
+                inside = _highest(companion, offset + opened_at[pair], offset + closed)
+                peak = max(inside, _at_crossing(signal, companion, offset, closed, level))
+            peaks[pair] = peak
+    return found + pairs
+
+
+@small_kernel
+def _first_bits(count: int) -> int:
+    return (1 << min(max(count, 0), LANES)) - 1
+
+
+@kernel
+def _stack(
+    signal: Floats,
+    companion: Floats,
+    offset: int,
+    left: int,
+    first: int,
+    repeats: float,
+    scratch: Scratch,
+    cycles: Cycles,
+    found: int,
+) -> int:
+    """ASTM E1049 on the reversals that are left; it finds the cycles of the four-point rule.
+
+    A repeating signal is followed once round from its highest reversal, `first`, and so leaves
+    no residue. With first < 0 it is followed from end to end, and the residue is half cycles.
+    """
+    # stack[i] waits to be closed; between[i] is the companion's peak from it to the next.
+    levels, times = scratch.levels[REVERSALS], scratch.times[REVERSALS]
+    stack, between = scratch.levels[OPENED], scratch.levels[TURNED]
+    closed, first = first >= 0, max(first, 0)
+    stack[0] = last = levels[first]
+    depth, sign, time, found_before = 1, -1.0, times[first], found
+    peak = companion[offset + time] if len(companion) > 0 else 0.0
+    for step in range(1, left + 1 if closed else left):
+        at = first + step if first + step < left else first + step - left
+        level = levels[at]
+        if sign * level < sign * last:
+            if closed or depth > 1 or last != stack[0]:
+                if len(companion) > 0 and depth > 0:
+                    between[depth - 1], peak = peak, companion[offset + time]
+                stack[depth], depth = last, depth + 1
+            sign = -sign
+        if at == 0:
+            time = -1  # the step from the signal's end to its start
+        while depth > 1 and sign * level >= sign * stack[depth - 2]:
+            opened, turned, loop_peak = stack[depth - 2], stack[depth - 1], 0.0
+            if depth == 2 and not closed:
+                found = _record(cycles, found, opened, turned, repeats / 2, between[0])
+                stack[0], depth = turned, 1
+                continue
+            if len(companion) > 0:
+                reached = _first_reaching(signal, time, sign, opened)
+                run = _highest(companion, offset + time + 1, offset + reached)
+                at_close = _at_crossing(signal, companion, offset, reached, opened)
+                loop_peak = max(peak, between[depth - 2], run, at_close)
+                peak = max(loop_peak, between[depth - 3]) if depth > 2 else at_close
+                time = reached - 1
+            found, depth = _record(cycles, found, opened, turned, repeats, loop_peak), depth - 2
+        if len(companion) > 0:
+            peak = max(peak, _highest(companion, offset + time + 1, offset + times[at] + 1))
+            time = times[at]
+        last = level
+
+    if closed and found > found_before:  # a plateau at the top belongs to the largest loop
+        cycles.peaks[found - 1] = max(cycles.peaks[found - 1], peak)
+    if not closed and last != stack[depth - 1]:
+        stack[depth], between[depth - 1] = last, peak
+        for at in range(depth):
+            found = _record(cycles, found, stack[at], stack[at + 1], repeats / 2, between[at])
+    return found
+
+
+@small_kernel
+def _record(cycles: Cycles, at: int, one: float, other: float, count: float, peak: float) -> int:
+    cycles.ranges[at], cycles.highs[at] = abs(one - other), max(one, other)
+    cycles.counts[at], cycles.peaks[at] = count, peak
+    return at + 1
+
+
+@small_kernel
+def _first_reaching(signal: Floats, after: int, sign: float, level: float) -> int:
+    """The first sample after `after` that is back at `level` or past it. There must be one."""
+    time = after + 1
+    reached = reaching(signal, time, sign, sign * level)
+    while not reached:
+        time += LANES
+        reached = reaching(signal, time, sign, sign * level)
+    return int(time + first_bit(reached))
+
+
+@small_kernel
+def _highest(signal: Floats, start: int, stop: int) -> float:
+    peak = highest(signal, start, stop - start)
+    while stop - start > LANES:
+        start += LANES
+        peak = max(peak, highest(signal, start, stop - start))
+    return float(peak)
+
+
+@small_kernel
+def _at_crossing(signal: Floats, companion: Floats, offset: int, time: int, level: float) -> float:
+    """The companion where the signal passes `level`, on its way to the sample `time`."""
+    now, before = unsigned(time), unsigned(time - 1 if time else len(signal) - 1)
+    part = (level - signal[before]) / (signal[now] - signal[before])
+    earlier, later = companion[unsigned(offset) + before], companion[unsigned(offset) + now]
+    return float(earlier + part * (later - earlier))
+
+
+@kernel
+def _first_at(levels: Floats, level: float) -> int:
+    first = 0
+    while first < len(levels) - 1 and levels[first] != level:
+        first += 1
+    return first

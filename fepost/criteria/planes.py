@@ -1,0 +1,207 @@
+"""What the critical plane criteria share: finding the plane, for any kind of duty."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fepost.criteria.case import Case
+from fepost.criteria.components import range_of
+from fepost.criteria.criterion import Verdict, utilisation_of
+from fepost.criteria.kernels.miner import NO_CREDIT, credit_mean_stress, figures
+from fepost.criteria.kernels.planes import grid
+from fepost.criteria.kernels.planes.damage import Rule
+from fepost.criteria.kernels.planes.search import search_planes
+from fepost.criteria.kernels.planes.stress import (
+    NORMAL,
+    SHEAR_ALONG_TOE,
+    TERM_LIMIT,
+    Equation,
+    harmonic_ranges,
+)
+from fepost.criteria.proportionality import shares
+from fepost.criteria.solve import at_largest, highest_angles
+from fepost_readers.arrays import Floats
+
+START_SINES = np.linspace(0, np.sqrt(0.5), 6)  # beyond 45 degrees both stresses fall
+
+
+def normal_weights(theta: Floats) -> Floats:
+    """(..., 3) factors on the components that give the normal stress at theta in the surface."""
+    cosine = np.cos(2 * theta)
+    return np.stack([(1 + cosine) / 2, (1 - cosine) / 2, np.sin(2 * theta)], axis=-1)
+
+
+def shear_weights(theta: Floats) -> Floats:
+    """The same for the shear stress in the surface."""
+    sine = np.sin(2 * theta)
+    return np.stack([-sine / 2, sine / 2, np.cos(2 * theta)], axis=-1)
+
+
+def plane_normal(theta: Floats, phi: Floats) -> Floats:
+    return np.stack([np.cos(theta) * np.cos(phi), np.sin(theta) * np.cos(phi), np.sin(phi)], -1)
+
+
+def grid_angles(step: float) -> tuple[Floats, Floats]:
+    """theta from 0 up to 180 degrees and phi from 0 to 90, in radians."""
+    return np.radians(np.arange(0, 180 - 1e-9, step)), np.radians(np.arange(0, 90 + 1e-9, step))
+
+
+def worst_plane(case: Case, equation: Equation) -> Verdict:
+    """The plane on which the equation's range does most damage on the normal curve."""
+    if case.duty.constant_amplitude:
+        verdict = _harmonic_verdict(case, equation)
+    else:
+        found = counted_planes(case, equation, case.ones)
+        theta, damage = found[:, grid.THETA], found[:, grid.DAMAGE]
+        phi = np.arcsin(np.sqrt(found[:, grid.TILT]))
+        note_plane(case, theta, phi)
+        if case.trace.kept:
+            _show_cycles(case, equation, found[0])
+        flags = {"peak-limited": found[:, grid.LIMITED] > 0}
+        utilisation, plane = found[:, grid.UTILISATION], plane_normal(theta, phi)
+        verdict = Verdict(damage, utilisation, range_of(case, damage), plane, flags=flags)
+    if case.trace.kept:
+        thetas, phis = grid_angles(5 if case.loads.samples < 5000 else 10)
+        damages = _scan(case, equation, 0, case.unit_stress, thetas, phis)[..., grid.DAMAGE]
+        thetas = thetas[: len(damages)]
+        case.trace.planes = np.degrees(thetas), np.degrees(phis), damages
+    return verdict
+
+
+def note_plane(case: Case, theta: Floats, phi: Floats) -> None:
+    turned = (np.degrees(theta) + 90) % 180 - 90
+    case.trace.note(
+        "Critical plane", "theta = {} deg, phi = {} deg", turned.round(2), np.degrees(phi).round(2)
+    )
+
+
+def counted_planes(case: Case, equation: Equation, scale: Floats) -> Floats:
+    """(points, the columns of `grid`) the critical planes under variable amplitude."""
+    unit_stress = case.unit_stress * scale[:, None, None]
+    if case.options.plane_step is None:
+        share, (means, covariances) = shares(case), case.moments
+        mean = np.einsum("pg,pgi->pi", share, means) * scale[:, None]
+        covariance = np.einsum("pg,pgij->pij", share, covariances) * scale[:, None, None] ** 2
+        moments = np.concatenate([covariance, mean[:, None]], axis=1)
+        rule = _rule(case, equation)
+        return search_planes(unit_stress, case.strength, moments, case.loads, case.layout, rule)
+    thetas, phis = grid_angles(case.options.plane_step)
+    best = []
+    for point in range(case.points):
+        planes = np.concatenate(_scan(case, equation, point, unit_stress, thetas, phis))
+        best.append(planes[planes[:, grid.DAMAGE].argmax()])
+        best[-1][grid.UTILISATION] = planes[:, grid.UTILISATION].max()
+    return np.array(best)
+
+
+def harmonic_angles(case: Case, function: Callable[[Floats], Floats], peaks: int) -> Floats:
+    """(points, n) the values of theta among which the function has its maximum."""
+    if case.options.plane_step is None:
+        return highest_angles(function, case.points, peaks, 14)
+    return np.tile(grid_angles(case.options.plane_step)[0], (case.points, 1))
+
+
+def harmonic_normal_range(case: Case, theta: Floats) -> Floats:
+    """(points, n) under constant amplitude, with any credit for mean stress."""
+    mean, of_sine, of_cosine = (_harmonic_stress(case) @ normal_weights(theta).mT).swapaxes(0, 1)
+    amplitude = np.sqrt(of_sine**2 + of_cosine**2)
+    ranges = np.ascontiguousarray(2 * amplitude)
+    if case.credit != NO_CREDIT:
+        credit_mean_stress(ranges.reshape(-1), (mean + amplitude).flatten(), case.credit)
+    return ranges
+
+
+def _harmonic_stress(case: Case) -> Floats:
+    segment = case.duty.segments[0]
+    assert segment.values is not None
+    return np.ascontiguousarray(segment.values.T @ case.unit_stress[:, segment.loads])
+
+
+def _harmonic_plane(case: Case, equation: Equation, scale: Floats) -> tuple[Floats, ...]:
+    """theta, and what `harmonic_ranges` gives there."""
+    if equation.counts == NORMAL:
+        thetas = harmonic_angles(case, lambda theta: harmonic_normal_range(case, theta), 3)
+        ranges = harmonic_normal_range(case, thetas)
+        largest, zero = ranges.max(axis=1), np.zeros(case.points)
+        return at_largest(ranges, thetas), largest, zero, largest, zero
+    stress, step = (
+        _harmonic_stress(case) * np.nan_to_num(scale)[:, None, None],
+        case.options.plane_step,
+    )
+    sines = START_SINES if step is None else np.sin(grid_angles(step)[1])
+
+    def ranges_at(thetas: Floats, refinements: int = 7) -> Floats:
+        refinements = refinements if step is None else 0
+        return harmonic_ranges(stress, np.ascontiguousarray(thetas), sines, refinements, equation)
+
+    if equation.counts == SHEAR_ALONG_TOE:
+        thetas = np.zeros((case.points, 1))
+    else:
+        thetas = harmonic_angles(case, lambda theta: ranges_at(theta)[0], 3)
+    found = ranges_at(thetas, 24)
+    return tuple(at_largest(found[0], values) for values in (thetas, *found))
+
+
+def _harmonic_verdict(case: Case, equation: Equation) -> Verdict:
+    curve, cycles = case.resistance.normal, case.layout.repeats.sum()
+    theta, stress_range, sin_phi, counted, term = _harmonic_plane(case, equation, case.ones)
+    note_plane(case, theta, np.arcsin(sin_phi))
+    limited = np.minimum(term, TERM_LIMIT * counted)
+    if equation.peak_weight:
+        formula = "{} x (shear range {} + {} x peak normal stress {}) = {} MPa"
+        peak = limited / equation.peak_weight
+        case.trace.note(
+            "Range", formula, equation.factor, counted, equation.peak_weight, peak, stress_range
+        )
+    else:
+        case.trace.note("Range", "{} x {} = {} MPa", equation.factor, counted, stress_range)
+    if case.trace.kept:
+        case.trace.spectrum(
+            "that range", stress_range, np.array([cycles]), curve.scaled(case.strength[0])
+        )
+
+    def damage_at(scale: Floats) -> Floats:
+        scaled = scale * stress_range
+        if equation.peak_ceiling < np.inf:  # the peak does not grow with the loads: the plane moves
+            scaled = _harmonic_plane(case, equation, scale)[1]
+        return np.asarray(
+            cycles / curve.endurance(scaled / case.strength) / case.resistance.miner_sum
+        )
+
+    plane = plane_normal(theta, np.arcsin(sin_phi))
+    flags = {"peak-limited": (term > 0) & (term >= 0.99 * TERM_LIMIT * counted)}
+    return Verdict(
+        damage_at(case.ones), utilisation_of(damage_at, case), stress_range, plane, flags=flags
+    )
+
+
+def _rule(case: Case, equation: Equation) -> Rule:
+    # Whole numbers in the equation would be another type, which numba would compile again.
+    counts, *numbers = equation
+    equation = Equation(counts, *map(float, numbers))
+    return Rule(equation, figures(case.resistance.normal), case.resistance.miner_sum, case.credit)
+
+
+def _scan(
+    case: Case, equation: Equation, point: int, unit_stress: Floats, thetas: Floats, phis: Floats
+) -> Floats:
+    directions = thetas[:1].copy() if equation.counts == NORMAL else thetas
+    thetas = thetas[:1].copy() if equation.counts == SHEAR_ALONG_TOE else thetas
+    stress, strength, rule = unit_stress[point], case.strength[point], _rule(case, equation)
+    return grid.scan_planes(
+        stress, strength, case.loads, case.layout, rule, thetas, phis, directions
+    )
+
+
+def _show_cycles(case: Case, equation: Equation, plane: Floats) -> None:
+    stress, rule = case.unit_stress[0], _rule(case, equation)
+    ranges, counts = grid.cycles_on_plane(stress, case.loads, case.layout, rule, plane)
+    if equation.peak_weight:
+        formula = "{} x (shear range + {} x peak normal stress over its loop)"
+        case.trace.note("Range of each cycle", formula, equation.factor, equation.peak_weight)
+    else:
+        kind = "normal stress" if equation.counts == NORMAL else "shear"
+        case.trace.note("Range of each cycle", f"{{}} x {kind} range", equation.factor)
+    case.trace.spectrum(
+        "that range", ranges, counts, case.resistance.normal.scaled(case.strength[0])
+    )

@@ -1,0 +1,116 @@
+"""All criteria, and which of them a job asks for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.definitions import (
+    backstrom,
+    carpinteri_spagnoli,
+    ec3,
+    eesh,
+    findley,
+    iiw,
+    iiw_1996,
+    max_shear,
+    mwcm,
+    principal,
+    principal_iiw,
+    sfs2378,
+    von_mises,
+)
+from fepost.job.assessment import CriterionOptions
+from fepost.job.job import Job
+from fepost.job.welds import Weld
+from fepost.resistance.resolve import Resistance, has_own_curve, resolve
+from fepost_readers.errors import InputError, suggest
+
+CRITERIA = {
+    criterion.name: criterion
+    for criterion in (
+        iiw.IIW,
+        iiw.IIW_PARALLEL,
+        iiw_1996.IIW_1996,
+        ec3.EC3,
+        sfs2378.SFS2378,
+        principal_iiw.PRINCIPAL_IIW,
+        von_mises.VON_MISES,
+        eesh.EESH,
+        principal.PRINCIPAL,
+        max_shear.MAX_SHEAR,
+        findley.FINDLEY,
+        backstrom.BACKSTROM,
+        carpinteri_spagnoli.CARPINTERI_SPAGNOLI,
+        mwcm.MWCM,
+    )
+}
+CURVE_KEYS = ("curve", "shear_curve", "parallel_curve")
+
+
+def select(job: Job, weld: Weld) -> tuple[str, ...]:
+    """The job's criteria that suit the weld's method, with their options and curves checked."""
+    for name, options in job.criteria.items():
+        _check_options(_named(name, "[criteria]"), options)
+    asked = job.assessment.criteria
+    if asked in ("all", ("all",)):
+        chosen = [name for name, criterion in CRITERIA.items() if _has_curve(criterion, weld, job)]
+    else:
+        chosen = [_named(name, "assessment.criteria").name for name in dict.fromkeys(asked)]
+    suited = [name for name in chosen if weld.method in CRITERIA[name].methods]
+    if not suited and weld.method == "surface" and asked == ("iiw",):
+        suited = ["principal"]  # the default needs a weld's direction
+    if not suited:
+        choices = [name for name, criterion in CRITERIA.items() if weld.method in criterion.methods]
+        raise InputError(
+            f'none of the criteria suits method = "{weld.method}"',
+            f"Add one of {', '.join(choices)} to assessment.criteria.",
+            place=f"weld '{weld.name}'",
+        )
+    for name in suited:
+        resistance_for(CRITERIA[name], weld, job, constant_amplitude=True)
+    return tuple(suited)
+
+
+def options_for(criterion: Criterion, job: Job) -> CriterionOptions:
+    """The user's options over the criterion's defaults."""
+    given = job.criteria.get(criterion.name, CriterionOptions())
+    unset = {key: value for key, value in criterion.options.items() if getattr(given, key) is None}
+    return given.model_copy(update=unset)
+
+
+def resistance_for(
+    criterion: Criterion, weld: Weld, job: Job, constant_amplitude: bool
+) -> Resistance:
+    with _placed(f"weld '{weld.name}', criterion '{criterion.name}'"):
+        options = options_for(criterion, job)
+        return resolve(criterion.curve_rules, options, weld, job, constant_amplitude)
+
+
+@contextmanager
+def _placed(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, error.remedy, place=place) from None
+
+
+def _named(name: str, place: str) -> Criterion:
+    if name not in CRITERIA:
+        remedy = suggest(name, CRITERIA, most=len(CRITERIA))
+        raise InputError(f"there is no criterion '{name}'", remedy, place=place)
+    return CRITERIA[name]
+
+
+def _has_curve(criterion: Criterion, weld: Weld, job: Job) -> bool:
+    rules = criterion.curve_rules
+    given = options_for(criterion, job).curve is not None
+    return given or not rules.own_fat or has_own_curve(rules, weld, job.material.name)
+
+
+def _check_options(criterion: Criterion, options: CriterionOptions) -> None:
+    place, known = f"[criteria.{criterion.name}]", [*CURVE_KEYS, *criterion.options]
+    for key in options.model_dump(exclude_none=True):
+        if key not in known:
+            raise InputError(f"it has no option '{key}'", suggest(key, known), place=place)
+    if (options.kt_normal is None) != (options.kt_shear is None):
+        raise InputError("only one Kt is given", "Give both kt_normal and kt_shear.", place=place)

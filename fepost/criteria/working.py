@@ -1,0 +1,153 @@
+"""One criterion at one point, with every step of the way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.criteria.assess import outcome_of
+from fepost.criteria.assessor import Assessor
+from fepost.criteria.components import NAMES
+from fepost.criteria.kernels.miner import EUROCODE_CREDIT, IIW_CREDIT
+from fepost.criteria.outcome import Outcome, Working
+from fepost.criteria.proportionality import THRESHOLD, is_non_proportional
+from fepost.criteria.table import CRITERIA
+from fepost.criteria.trace import Trace
+from fepost.job.job import Job
+from fepost.job.welds import Weld
+from fepost.loading import Duty
+from fepost.resistance import SNCurve
+from fepost_readers.arrays import Floats
+
+CREDITS = {
+    IIW_CREDIT: "each normal stress range is divided by f(R) = 1.2 - 0.4 R, between 1 and 1.6",
+    EUROCODE_CREDIT: "the compressive part of each normal stress range counts 60 %",
+}
+
+
+def explain(
+    name: str, stress: Floats, thickness: float, duty: Duty, weld: Weld, job: Job
+) -> Working:
+    """`stress` is one point's (loads, 3) per unit load, and must be finite."""
+    if stress.shape != (len(duty.loads), 3) or not np.isfinite(stress).all():
+        raise ValueError("only a point that has a stress for every load can be explained")
+    assessor, trace = Assessor(CRITERIA[name], duty, weld, job), Trace(kept=True)
+    points, thicknesses = stress[None], np.array([thickness], float)
+    verdict = assessor.verdict(points, thicknesses, trace)
+    outcome = outcome_of(assessor, [(np.array([0]), verdict)], thicknesses)
+    lines = [
+        *_opening(assessor, points, thicknesses, outcome),
+        *trace.lines,
+        *_closing(assessor, outcome),
+    ]
+
+    paths: dict[str, list[Floats]] = {}
+    for segment in duty.segments:
+        paths.setdefault(segment.event, []).append(segment.path(stress * assessor.stress_factor))
+    return Working(
+        outcome,
+        tuple(lines),
+        {event: np.concatenate(parts) for event, parts in paths.items()},
+        tuple(trace.spectra),
+        _event_shares(assessor, points, thicknesses),
+        _load_shares(assessor, stress, thickness),
+        trace.planes,
+    )
+
+
+def _opening(
+    assessor: Assessor, stress: Floats, thickness: Floats, outcome: Outcome
+) -> list[tuple[str, str]]:
+    trace, curves, weld = Trace(kept=True), assessor.resistance, assessor.weld
+    case = assessor.case(stress, thickness, trace)
+    if assessor.stress_factor != 1:
+        formula = "gamma_f {} x stress_factor {} = {}"
+        trace.note(
+            "Factor on all stresses",
+            formula,
+            assessor.job.assessment.gamma_f,
+            weld.stress_factor,
+            assessor.stress_factor,
+        )
+    for group, segment in enumerate(case.duty.segments):
+        spans = ", ".join(f"{name} {{}} to {{}}" for name in NAMES)
+        extents = np.concatenate([part.extents[0, group] for part in case.applied])
+        trace.note(f"Event {segment.event}", f"{{}} times: {spans} MPa", segment.repeats, *extents)
+    if case.duty.transitions:
+        trace.note("Transitions", "{} cycles over the whole duty's range", case.duty.transitions)
+    if weld.method == "surface":
+        trace.note("Axes", "below, x is turned to where the normal stress varies most")
+    decided = is_non_proportional(case, outcome.non_proportionality)[0]
+    reason = f"the threshold is {THRESHOLD}" if case.non_proportional is None else "as the job says"
+    trace.note(
+        "Non-proportionality",
+        f"{{}}: {'non-' * int(decided)}proportional ({reason})",
+        outcome.non_proportionality,
+    )
+    named = {"curve": curves.normal, "shear_curve": curves.shear, "parallel_curve": curves.parallel}
+    for key in assessor.criterion.curves:
+        trace.lines.append((key.replace("_", " ").capitalize(), _described(named[key])))
+    if case.strength[0] != 1:
+        thick = np.fmax(thickness, curves.reference_thickness)
+        figures = curves.reference_thickness, thick, curves.thickness_exponent, curves.gamma_m
+        trace.note(
+            "Factor on all strengths", "({} / {} mm)^{} / gamma_m {} = {}", *figures, case.strength
+        )
+    if case.credit in CREDITS:
+        trace.note("Stress-relieved", CREDITS[case.credit])
+    trace.note("Allowed Miner sum", "{}; every D is a Miner sum over this", curves.miner_sum)
+    return trace.lines
+
+
+def _closing(assessor: Assessor, outcome: Outcome) -> list[tuple[str, str]]:
+    trace, duty = Trace(kept=True), assessor.duty
+    unit = duty.life_unit.replace("{", "{{").replace("}", "}}")
+    trace.note("Damage", "{}; the limit is 1", outcome.damage)
+    trace.note("Life", f"{{}} / {{}} = {{}} {unit}", duty.design_life, outcome.damage, outcome.life)
+    with np.errstate(divide="ignore"):
+        formula = "the damage reaches 1 at {} times the loads: 1 / {} = {}"
+        factor = 1 / outcome.utilisation
+        trace.note("Utilisation", formula, factor, factor, outcome.utilisation)
+    return trace.lines
+
+
+def _described(curve: SNCurve) -> str:
+    text = f"{curve.name}: {curve.fat:.5g} MPa at 2e6 cycles, slope {curve.slope:g}"
+    if curve.knee < curve.cutoff:
+        text += f"; slope {curve.slope_after:g} past {curve.knee:.3g} cycles"
+    if curve.cutoff < np.inf:
+        text += f"; no damage past {curve.cutoff:.3g} cycles"
+    return text.replace("e+0", "e")
+
+
+def _event_shares(assessor: Assessor, stress: Floats, thickness: Floats) -> dict[str, float]:
+    duty = assessor.duty
+    duties = {event: duty.only(event) for event in duty.events}
+    damages = {
+        event: float(replace(assessor, duty=alone).verdict(stress, thickness).damage[0])
+        for event, alone in duties.items()
+    }
+    if duty.transitions:
+        unrepeated = tuple(replace(segment, repeats=1e-30) for segment in duty.segments)
+        alone = replace(assessor, duty=replace(duty, segments=unrepeated))
+        damages["(transitions)"] = float(alone.verdict(stress, thickness).damage[0])
+    return _shares(damages)
+
+
+def _load_shares(assessor: Assessor, stress: Floats, thickness: float) -> dict[str, float]:
+    duty = assessor.duty
+    groups: dict[str, list[int]] = {}
+    for segment in duty.segments:
+        if segment.values is None:  # the states of an FE run cannot be taken apart
+            groups[f"(steps of {segment.event})"] = list(segment.loads)
+        else:
+            groups |= {duty.loads[load]: [load] for load in segment.loads}
+    alone = np.zeros((len(groups), *stress.shape))
+    for row, loads in enumerate(groups.values()):
+        alone[row, loads] = stress[loads]
+    damages = assessor.verdict(alone, np.full(len(groups), thickness)).damage
+    return _shares(dict(zip(groups, map(float, damages), strict=True)))
+
+
+def _shares(damages: dict[str, float]) -> dict[str, float]:
+    total = sum(damages.values())
+    return {name: damage / total if total else 0.0 for name, damage in damages.items()}
