@@ -26,6 +26,7 @@ from fepost_readers.meshes.topology import (
 )
 from fepost_readers.model import Cells, FEModel, Step, Stress
 from fepost_readers.recovery.axes import AbaqusAxes
+from fepost_readers.tensors import stated_columns
 
 _THICKNESS = r"(shell|plate)?thickness|sth(centroid)?"
 _SOLID_TYPES = [10, 11, 12, 13, 14, 24, 25, 26, 27, 29, 32, 71, 72, 73]
@@ -35,6 +36,8 @@ _SURFACE_TYPES = [5, 7, 8, 9, 22, 23, 28, 34, 69, 70]
 def from_mesh(mesh: Any, component_order: Sequence[str] | None = None) -> FEModel:
     """The model of a pyvista or meshio mesh, whose arrays are taken as those of a .vtu file."""
     with reading(None):
+        if component_order is not None:
+            stated_columns(component_order)
         if hasattr(mesh, "cells_dict") and hasattr(mesh, "point_sets"):
             raw = from_meshio(mesh)
         elif hasattr(mesh, "cast_to_unstructured_grid") or hasattr(mesh, "n_blocks"):

@@ -63,8 +63,9 @@ def to_pyvista(model: FEModel) -> "pyvista.UnstructuredGrid":
     grid = pyvista.UnstructuredGrid(
         np.concatenate(rows), np.concatenate(types), model.points.copy()
     )
-    grid.point_data.set_array(np.array(model.labels), "node_label")
-    grid.cell_data.set_array(np.array(model.cell_labels), "element_label")
+    labels: tuple[Any, Any] = model.labels.copy(), model.cell_labels
+    grid.point_data.set_array(labels[0], "node_label")
+    grid.cell_data.set_array(labels[1], "element_label")
     return grid
 
 

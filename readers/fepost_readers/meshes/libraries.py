@@ -2,6 +2,7 @@
 
 import mmap
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,8 @@ def _load_vtk(path: Path) -> RawMesh:
         if re.search("(?i)err|unsupported|unrecognized|cannot", said):
             raise InputError(f"VTK cannot read it: {event.alert.strip()[:200]}", DAMAGED)
     raw = from_pyvista(mesh)
+    if path.suffix.lower() == ".vtk":
+        _require_as_written(path.read_bytes(), raw)
     if path.suffix.lower() not in (".vtu", ".vtp"):
         return raw
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
@@ -51,6 +54,29 @@ def _load_vtk(path: Path) -> RawMesh:
     if sum(pieces) != len(raw.points):
         raise InputError("it does not hold as many points as it declares", DAMAGED)
     return replace(raw, pieces=pieces if len(pieces) > 1 else ())
+
+
+def _require_as_written(data: bytes, raw: RawMesh) -> None:
+    """Where a text .vtk is cut off or damaged, VTK 9.7 silently leaves stray memory in the array."""
+    if not re.search(rb"(?im)^ASCII\s*$", data[:1024]):
+        return
+    runs = []
+    for text in re.split(
+        rb"(?im)^[^a-df-z_\n]*+[a-df-z_].*$", re.sub(rb"(?i)\b(?:nan|inf)\b", b"0", data)
+    ):
+        with suppress(ValueError):
+            runs.append(np.fromstring(text, sep=" "))
+    arrays = [*raw.point_arrays.items(), *raw.cell_arrays.items()]
+    for name, array in arrays:
+        values = np.nan_to_num(array.values.ravel(), posinf=0, neginf=0)
+        alike = (run for run in runs if len(run) == len(values))
+        # Colours are scaled on reading.
+        if values.dtype != np.uint8 and not any(
+            np.allclose(run, values, atol=1e-37) for run in alike
+        ):
+            raise InputError(f"the array '{name}' is incomplete", DAMAGED)
+    if not data[-1:].isspace():
+        raise InputError("the last line has no end", DAMAGED)
 
 
 def _load_series(path: Path, state: int) -> RawMesh:

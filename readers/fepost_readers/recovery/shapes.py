@@ -69,7 +69,7 @@ def _shape(kind: CellKind) -> str:
 def from_corners(kind: CellKind) -> Floats:
     """(nodes, corners) linear interpolation along the edges."""
     corners = np.eye(len(_CORNERS[_shape(kind)]))
-    middles = [(corners[int(a)] + corners[int(b)]) / 2 for a, b in _EDGES[_shape(kind)].split()]
+    middles = [corners[list(map(int, edge))].mean(axis=0) for edge in _EDGES[_shape(kind)].split()]
     return np.vstack([corners, *middles])[: NODE_COUNT[kind]]
 
 
@@ -81,7 +81,7 @@ def at_nodes(kind: CellKind) -> Floats:
 def at_points(kind: CellKind, count: int) -> Floats:
     """The natural coordinates of the integration points. A single one is the centroid."""
     if count == 1:
-        return np.array(_CORNERS[_shape(kind)], np.float64).mean(axis=0)[None]
+        return np.array([np.array(_CORNERS[_shape(kind)], np.float64).mean(axis=0)])
     if (_shape(kind), count) not in _INTEGRATION_POINTS:
         problem = f"a {kind} element has stress at {count} integration points, in unknown places"
         raise InputError(problem, "Ask the solver for stress at the nodes.")
@@ -108,8 +108,6 @@ def positions(kind: CellKind, nodes: Floats, places: Floats) -> Floats:
     if len(places) == NODE_COUNT[kind] and np.array_equal(places, at_nodes(kind)):
         return nodes
     corners = from_corners(kind).shape[1]
-    if len(places) == 1:
-        return nodes[:, :corners].mean(axis=1, keepdims=True)
     return np.asarray(_interpolation(kind, at_nodes(kind)[:corners], places) @ nodes[:, :corners])
 
 

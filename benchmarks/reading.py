@@ -1,0 +1,130 @@
+"""Time and peak memory of reading an ASCII .frd, against pyvista-frd-reader.
+
+    python benchmarks/reading.py [NODES ...]
+
+The model is a plate with a stiffener, of 8-node hexahedra, with six steps of displacement, stress
+and error estimate as CalculiX writes them. Each figure is from a fresh process (Linux or macOS),
+the best of two; only the whole run includes its imports.
+"""
+
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+STEPS = 6
+BLOCKS = {
+    "DISP": ["D1", "D2", "D3"],
+    "STRESS": ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"],
+    "ERROR": ["STR(%)"],
+}
+READ = "from fepost_readers import read"
+# Name -> what is imported beforehand, and what is timed.
+CASES = {
+    "pyvista-frd-reader, all steps": ("import pyvista, pyvista_frd", "reader = pyvista_frd.FRDReader(frd)\n"
+        "for index in range(reader.number_time_points):\n reader.set_active_time_point(index); reader.read()"),
+    "pyvista-frd-reader, one step": ("import pyvista, pyvista_frd", "pyvista_frd.read(frd)"),
+    "fepost, all steps": (READ, "m = read(frd)\nfor step in m.steps: m.stress(step)"),
+    "fepost, one step": (READ, "m = read(frd); m.stress(m.steps[0])"),
+    "fepost, all steps and the deck": (READ, "m = read(frd, deck)\nfor step in m.steps: m.stress(step)"),
+    "fepost run, six loads": ("", "import fepost; fepost.run(job).write(job + '.out', report=False)"),
+}  # fmt: skip
+MEASURE = """
+import resource, sys, time
+frd, deck, job = sys.argv[1:]
+{}
+start = time.perf_counter()
+{}
+seconds = time.perf_counter() - start
+print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def stiffened_plate(count):
+    """About `count` nodes: points, cells and the toe. The plate is 10 thick, in 5 layers."""
+    side = round((count / 6) ** 0.5)
+    middle = side // 2
+    filled = np.zeros((side - 1, side - 1, 10), bool)
+    filled[:, :, :5] = filled[middle - 5 : middle] = True
+    corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    grid = np.argwhere(filled)[:, None] + corners
+    used, cells = np.unique(np.ravel_multi_index(grid.T, (side, side, 11)).T, return_inverse=True)
+    places = np.column_stack(np.unravel_index(used, (side, side, 11)))
+    toe = np.flatnonzero((places[:, 0] == middle) & (places[:, 2] == 5))
+    return 2.0 * places, cells.reshape(-1, 8) + 1, toe + 1
+
+
+def lines(pattern, table):
+    return "".join([pattern % tuple(row) for row in table.tolist()])
+
+
+def write_model(folder, count):
+    points, cells, toe = stiffened_plate(count)
+    labels = np.arange(1, len(points) + 1)
+    nodes, elements = (
+        np.column_stack([labels, points]),
+        np.insert(cells, 0, np.arange(len(cells)) + 1, axis=1),
+    )
+    random = np.random.default_rng(0)
+    with (folder / "results.frd").open("w") as file:
+        file.write(f"    1C\n    2C{len(points):30d}{1:38d}\n")
+        file.write(lines(" -1%10d" + "%12.5E" * 3 + "\n", nodes) + " -3\n")
+        file.write(f"    3C{len(cells):30d}{1:38d}\n")
+        file.write(lines(" -1%10d    1    0    1\n -2" + "%10d" * 8 + "\n", elements) + " -3\n")
+        rows = {
+            name: lines(
+                " -1%10d" + "%12.5E" * len(names) + "\n",
+                np.column_stack([labels, random.normal(0, 9, (len(labels), len(names)))]),
+            )
+            for name, names in BLOCKS.items()
+        }
+        for step in range(1, STEPS + 1):
+            for name, names in BLOCKS.items():
+                file.write(f"    1PSTEP{step:26d}{1:12d}{step:12d}\n")
+                file.write(f"  100CL  101{step:12.9f}{len(labels):12d}{0:22d}{step:5d}{1:12d}\n")
+                file.write(f" -4  {name:8s}{len(names):5d}    1\n")
+                file.writelines(f" -5  {component:8s}    1    4    1    1\n" for component in names)
+                file.write(rows[name] + " -3\n")
+        file.write(" 9999\n")
+    with (folder / "deck.inp").open("w") as file:
+        file.write("*NODE, NSET=NALL\n" + lines("%d" + ", %.10e" * 3 + "\n", nodes))
+        file.write("*ELEMENT, TYPE=C3D8, ELSET=EALL\n" + lines("%d" + ", %d" * 8 + "\n", elements))
+        file.write("*NSET, NSET=TOE\n" + lines("%d,\n", toe[:, None]))
+    loads = range(1, STEPS + 1)
+    (folder / "job.toml").write_text(
+        '[model]\nresults = "results.frd"\ndeck = "deck.inp"\nunits = "mm-MPa"\n'
+        + "".join(f"[loads.load{step}]\nstep = {step}\n" for step in loads)
+        + '[[events]]\nname = "all"\nrepeats = 1e6\n'
+        + "".join(
+            f"loads.load{step} = {{ amplitude = 1, phase = {30 * step} }}\n" for step in loads
+        )
+        + '[[welds]]\nname = "toe"\nmethod = "hot-spot"\nnodes = "TOE"\ncurve = "IIW 100"\n'
+        + f"toward = [{points[:, 0].max()}, 0, 10]\n"
+    )
+    return len(points)
+
+
+def measure(folder, imports, work):
+    files = [folder / name for name in ("results.frd", "deck.inp", "job.toml")]
+    command = [sys.executable, "-c", MEASURE.format(imports, work), *files]
+    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(2))
+
+
+def main(counts):
+    for count in counts:
+        with tempfile.TemporaryDirectory() as name:
+            # Written by a child, since a process hands its peak memory on to those it starts.
+            with ProcessPoolExecutor(1) as pool:
+                nodes = pool.submit(write_model, Path(name), count).result()
+            size = (Path(name) / "results.frd").stat().st_size
+            print(f"{nodes:,} nodes, {size / 1e6:.0f} MB")
+            for case, (imports, work) in CASES.items():
+                seconds, memory = measure(Path(name), imports, work)
+                print(f"  {case:34s}{seconds:7.2f} s{memory / 1e6:7.0f} MB", flush=True)
+
+
+if __name__ == "__main__":
+    main([int(count) for count in sys.argv[1:]] or [100_000, 1_000_000])
