@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from fepost.cases.runner import batch
     from fepost.job import Job
     from fepost.result import Result
+    from fepost.validation import validate
     from fepost_readers import InputError, read
 
-__all__ = ["InputError", "Job", "Result", "batch", "read", "run"]
+__all__ = ["InputError", "Job", "Result", "batch", "read", "run", "validate"]
 
 # Imported on first use, so that the command starts at once.
 _HOMES = {
@@ -20,6 +21,7 @@ _HOMES = {
     "batch": "fepost.cases.runner",
     "read": "fepost_readers",
     "run": "fepost.analysis",
+    "validate": "fepost.validation",
 }
 
 

@@ -20,7 +20,7 @@ from fepost_readers.tables.names import fold, unnamed
 JobLike = Job | str | os.PathLike[str]
 
 _TEXT_KEYS = ("history", "sheet", "channel")
-_REMARKS = ("note", "notes", "comment", "comments", "description")
+_REMARKS = ("note", "remark", "comment", "description")
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,13 @@ def of_table(job: Job, path: Path) -> list[Case]:
     names = table.text("case")
     if "" in names:
         raise table.error("the cell is empty", "Name the case.", names.index(""), "case")
+    if fold(names[-1]) in ("total", "totals", "sum"):
+        remedy = "Delete the row, or give the case another name."
+        raise table.error("this seems to be a row of totals", remedy, len(names) - 1, "case")
     columns: dict[_Target, Sequence[Any]] = {}
     for number, name in enumerate(table.names):
         is_spare = name == unnamed(number) and not any(table.text(name))
-        if name == table.find("case") or fold(name) in _REMARKS or is_spare:
+        if name == table.find("case") or fold(name).removesuffix("s") in _REMARKS or is_spare:
             continue
         target = _target(name, targets, path)
         if target in columns:

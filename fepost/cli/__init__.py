@@ -11,9 +11,10 @@ from typing import Any
 
 import click
 
+from fepost.version import version
 from fepost_readers.errors import InputError
 
-COMMANDS = ("run", "check", "batch", "info", "welds", "criteria", "schema")
+COMMANDS = ("run", "check", "batch", "info", "welds", "criteria", "validate", "schema")
 """In the order of the help. The modules import numpy and the like only once they are run."""
 
 FAILED_CHECK, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
@@ -64,7 +65,20 @@ def _interrupt(*_: object) -> None:
     raise KeyboardInterrupt
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(f"fepost {version()}")
+        ctx.exit()
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="fepost", prog_name="fepost", message="%(prog)s %(version)s")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def main() -> None:
     """Fatigue life and utilisation of welded joints from finite element results."""

@@ -1,6 +1,6 @@
 """nodes.csv and stresses.csv."""
 
-import csv
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fepost.output.data import RunData, WeldResult
 
 QUANTITIES = ("stress_range", "life", "damage", "utilisation", "non_proportionality")
+_NUMBER = "%.9g"
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -48,24 +49,34 @@ def stress_columns(data: RunData) -> Iterator[Columns]:
 
 
 def write_csv(path: Path, parts: Iterable[Columns]) -> None:
-    """Parts with the same columns as one table. NaN is an empty cell."""
+    """Parts with the same columns as one table. NaN is an empty cell.
+
+    One format for a whole row is several times faster than the csv module.
+    """
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
         for number, part in enumerate(parts):
             if number == 0:
-                writer.writerow(part)
-            writer.writerows(zip(*map(_cells, part.values()), strict=True))
+                file.write(",".join(part) + "\n")
+            formats, columns = zip(*map(_formatted, part.values()), strict=True)
+            row_format = ",".join(formats) + "\n"
+            file.write("".join([row_format % row for row in zip(*columns, strict=True)]))
 
 
-def _cells(column: NDArray[Any]) -> list[Any]:
+def _formatted(column: NDArray[Any]) -> tuple[str, list[Any]]:
     values = column.tolist()
-    if column.dtype.kind == "f":
-        return [f"{value:.9g}" if value == value else "" for value in values]
-    if column.dtype.kind == "U":
-        # A spreadsheet would run such a name as a formula. The apostrophe keeps it text.
-        risky = {text for text in set(values) if text.lstrip().startswith(("=", "+", "-", "@"))}
-        return [f"'{text}" if text in risky else text for text in values] if risky else values
-    return list(values)
+    if column.dtype.kind != "U":
+        if np.isnan(column).any():
+            return "%s", [_NUMBER % value if value == value else "" for value in values]
+        return _NUMBER, values
+    escaped = {text: _escaped(text) for text in set(values) if not text.isalnum()}
+    return "%s", [escaped.get(text, text) for text in values] if escaped else values
+
+
+def _escaped(text: str) -> str:
+    # A spreadsheet would run such a name as a formula. The apostrophe keeps it text.
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def _flags(weld: WeldResult, criterion: str) -> NDArray[np.str_]:

@@ -104,7 +104,9 @@ def _extracted(
     def make() -> tuple[list[WeldPoints], list[str]]:
         stresses = LazyStresses(states, cache, on_read)
         to_mpa = np.array([state.to_mpa for state in states.by_load.values()])
-        found = extract(states.model, list(welds.values()), stresses, states.mm, to_mpa)
+        found = extract(
+            states.model, list(welds.values()), stresses, states.mm, to_mpa, list(states.by_load)
+        )
         return found, [*(note for model in states.sources for note in model.notes), *stresses.notes]
 
     key = (

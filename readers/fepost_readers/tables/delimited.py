@@ -45,6 +45,8 @@ def read_delimited(text: str, path: Path, expect: Sequence[str]) -> Table:
     data = "".join(text.split("\n", layout.first_row - 1)[layout.first_row - 1 :])
 
     def body() -> Body:
+        if regular := _regular_body(data, separator, layout, path):
+            return regular
         rows = _rows(data, separator, path, layout.first_row)
         # In a history, a short row may have lost any of its cells.
         ends_in_text = len(layout.headings) - 1 not in layout.numeric
@@ -139,6 +141,23 @@ def _has_two_columns(lines: Sequence[str], path: Path) -> bool:
         path,
         "first row of numbers",
     )
+
+
+def _regular_body(data: str, separator: str, layout: Layout, path: Path) -> Body | None:
+    """All cells in one split, if no cell is quoted and every row is full."""
+    width, lines = len(layout.headings), data.split("\n")
+    if width == 1 or separator == BLANKS or '"' in data:
+        return None
+    if any(line.count(separator) != width - 1 for line in lines):
+        return None
+    cells = separator.join(lines).split(separator)
+    columns = [list(map(str.strip, cells[column::width])) for column in range(width)]
+    if all("" in column for column in columns):  # some row may be empty
+        return None
+    rows = range(layout.first_row, layout.first_row + len(lines))
+    if layout.is_history:
+        refuse_summary((rows[-1], [column[-1] for column in columns]), path)
+    return Body(rows, columns)
 
 
 def _in_bulk(

@@ -43,7 +43,7 @@ def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
     if re.search(r"[^0-9.eE+-]", "".join(map(str, cells))):
         return None
     try:
-        values = np.array([float(cell) for cell in cells])
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
     return values if np.isfinite(values).all() else None
