@@ -1,0 +1,5 @@
+"""The criteria held against fatigue tests, as Pedersen and Backstrom evaluate them."""
+
+from fepost.validation.evaluation import Validation, validate
+
+__all__ = ["Validation", "validate"]

@@ -1,0 +1,205 @@
+"""From a table of tests to each criterion's record."""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.criteria import select
+from fepost.job.job import Job, with_criteria
+from fepost.output import folder as folders
+from fepost.output.tables import write_csv
+from fepost.progress import Progress, silent
+from fepost.validation import statistics
+from fepost.validation.prediction import Rig, event_of
+from fepost.validation.specimens import BACKSTROM, Specimen, read_series
+from fepost.version import version
+from fepost_readers.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KIND = "fepost validation"
+PREDICTIONS, STATISTICS, PLOT = FILES = ("predictions.csv", "statistics.csv", "lives.png")
+LOADINGS = ("uniaxial", "proportional", "non-proportional")
+WELD_KEYS = (
+    *("curve", "shear_curve", "parallel_curve", "joint", "condition", "radius"),
+    *("thickness_exponent", "reference_thickness", "non_proportional"),
+)
+
+# kt_normal, kt_parallel and kt_shear of Backstrom's joint. The hot-spot factors are his own; those
+# of the notch are Pedersen's Table A.4, turned into the notch frame.
+BACKSTROM_FACTORS = {
+    "hot-spot": (3.0, 0.0, 1.3),
+    "notch": (3.67, 1.07, 1.47),
+    "nominal": (1.0, 0.0, 1.0),
+}
+
+Table = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The criteria against one table of tests. Tables are dicts of columns."""
+
+    source: Path
+    predictions: Table
+    """A row for each test and criterion."""
+    statistics: Table
+    """A row for each criterion and kind of loading, "all" among them."""
+    left_out: tuple[tuple[str, str], ...]
+    """Each test that is not evaluated, and why."""
+    notes: tuple[str, ...]
+    settings: Mapping[str, Any]
+
+    def plot(self) -> "Figure":
+        """Predicted against tested life, for each criterion."""
+        from fepost.validation.plot import lives
+
+        with lives(self.predictions, LOADINGS) as figure:
+            return figure
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Both tables, the plot and summary.json. Replaces only what an earlier call wrote."""
+        from fepost.output.drawing import saved
+        from fepost.validation.plot import lives
+
+        with lives(self.predictions, LOADINGS) as figure:
+            picture = saved(figure, "png")
+        writers: dict[str, folders.Writer] = {
+            PREDICTIONS: lambda path: write_csv(path, [self.predictions]),
+            STATISTICS: lambda path: write_csv(path, [self.statistics]),
+            PLOT: lambda path: path.write_bytes(picture),
+        }
+        summary = {
+            "version": version(),
+            "settings": self.settings,
+            "left_out": [{"specimen": name, "reason": why} for name, why in self.left_out],
+            "notes": self.notes,
+        }
+        folders.replace_files(Path(folder), KIND, writers, summary, [self.source])
+        return Path(folder)
+
+
+def validate(
+    tests: str | os.PathLike[str] | None = None,
+    *,
+    criteria: Sequence[str] | str = "all",
+    method: str = "hot-spot",
+    kt_normal: float | None = None,
+    kt_parallel: float | None = None,
+    kt_shear: float | None = None,
+    weld: Mapping[str, Any] | None = None,
+    material: Mapping[str, Any] | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    slope: float | None = None,
+    crack_site: str = "toe",
+    sheet: str | None = None,
+    progress: Progress = silent,
+) -> Validation:
+    """Hold criteria against a table of constant-amplitude tests; by default Backstrom's.
+
+    The table's sigma gives `kt_normal` times as much stress across the weld and `kt_parallel`
+    times as much along it; its tau is multiplied by `kt_shear`. `weld`, `material` and `options`
+    take the keys of a job's [[welds]], [material] and [criteria]. `slope` is that of the fitted
+    curves; by default each criterion's own. Raises InputError for bad input.
+    """
+    source = (BACKSTROM if tests is None else Path(tests)).absolute()
+    factors = _factors(method, (kt_normal, kt_parallel, kt_shear), is_backstrom=tests is None)
+    if slope is not None and not 1 <= slope <= 50:
+        raise InputError(f"the slope is {slope:g}", "Give 1 to 50, such as 3.", place="slope")
+    series = read_series(source if tests is None else Path(tests), sheet, crack_site)
+    job = _job(series.specimens[0], method, factors, weld or {}, material or {}, options or {})
+    job = with_criteria(job, criteria or "all")
+    rig = Rig(job, select(job, job.welds[0]))
+
+    rows: list[dict[str, Any]] = []
+    for done, specimen in enumerate(series.specimens):
+        progress("Predicting the tests", done, len(series.specimens))
+        rows += rig.predictions(specimen)
+    predictions = _table(rows)
+
+    notes = list(series.notes)
+    if factors == (1, 0, 1) and method != "nominal":
+        notes.append(
+            f"The table is taken to hold {method} stress. If it holds nominal stress, give the "
+            "stress concentration factors, or the method nominal."
+        )
+    settings = {
+        "tests": source.name,
+        "sha256": hashlib.sha256(source.read_bytes()).hexdigest(),
+        "crack_site": crack_site,
+        **dict(zip(("kt_normal", "kt_parallel", "kt_shear"), factors, strict=True)),
+        **job.welds[0].model_dump(include={"method", "joint", "condition"}),
+        **job.model_dump(mode="json", include={"welds", "material", "criteria"}, exclude_none=True),
+        "curves": {name: rig.resistance(name).settings() for name in rig.criteria},
+    }
+    records = _table(list(_records(predictions, rig, slope)))
+    return Validation(source, predictions, records, series.left_out, tuple(notes), settings)
+
+
+def _factors(method: str, given: Sequence[float | None], is_backstrom: bool) -> tuple[float, ...]:
+    if method not in BACKSTROM_FACTORS:
+        raise InputError(f"tests have no method '{method}'", suggest(method, BACKSTROM_FACTORS))
+    usual = BACKSTROM_FACTORS[method if is_backstrom else "nominal"]
+    normal, parallel, shear = (b if a is None else a for a, b in zip(given, usual, strict=True))
+    if not (0 < normal < math.inf and 0 < shear < math.inf and math.isfinite(parallel)):
+        raise InputError(
+            f"the stress concentration factors are {normal:g}, {parallel:g} and {shear:g}",
+            "Give finite numbers, and positive ones for normal and shear stress.",
+        )
+    return normal, parallel, shear
+
+
+def _job(
+    specimen: Specimen,
+    method: str,
+    factors: Sequence[float],
+    weld: Mapping[str, Any],
+    material: Mapping[str, Any],
+    options: Mapping[str, Mapping[str, Any]],
+) -> Job:
+    if unknown := set(weld) - set(WELD_KEYS):
+        key = min(unknown)
+        raise InputError(f"tests have no key '{key}'", suggest(key, WELD_KEYS), place="weld")
+    normal, parallel, shear = factors
+    stress = {"sigma": (normal, parallel, 0), "parallel": (0, 1, 0), "tau": (0, 0, shear)}
+    concentrations = {"kt_normal": normal, "kt_shear": shear} if normal != 1 or shear != 1 else {}
+    tables: dict[str, Any] = {
+        "events": [event_of(specimen)],
+        "welds": [{"name": "specimen", "method": method, "stress": stress, **weld}],
+        "material": material,
+        "criteria": {**options, "eesh": {**concentrations, **options.get("eesh", {})}},
+    }
+    return Job(**tables)
+
+
+def _records(predictions: Table, rig: Rig, slope: float | None) -> Iterator[dict[str, Any]]:
+    for name in rig.criteria:
+        curve = rig.resistance(name).normal
+        for loading in ("all", *LOADINGS):
+            chosen = predictions["criterion"] == name
+            if loading != "all":
+                chosen &= predictions["loading"] == loading
+            if not chosen.any():
+                continue
+            own = {key: column[chosen] for key, column in predictions.items()}
+            tested = own["tested_life"]
+            yield {
+                "criterion": name,
+                "loading": loading,
+                "curve": curve.name,
+                **statistics.safety(own["ratio"]),
+                **statistics.life_scatter(tested, own["predicted_life"]),
+                **statistics.fitted_classes(own["equivalent_range"], tested, slope or curve.slope),
+            }
+
+
+def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
