@@ -41,7 +41,7 @@ def _tags(count: int) -> Ints:
     tags = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         tags = (tags ^ (tags >> np.uint64(shift))) * np.uint64(factor)
-    return tags ^ (tags >> np.uint64(31))
+    return np.asarray(tags ^ (tags >> np.uint64(31)))
 
 
 def _face_keys(tags: Ints, nodes: Ints, side: tuple[int, ...]) -> Ints:
@@ -53,12 +53,21 @@ def _face_keys(tags: Ints, nodes: Ints, side: tuple[int, ...]) -> Ints:
 
 
 def _unique(keys: Ints) -> Mask:
-    order = np.argsort(keys)
-    keys.sort()
-    differs = keys[1:] != keys[:-1]
-    alone = np.zeros(len(keys), bool)
-    alone[order[np.append(True, differs) & np.append(differs, True)]] = True
-    return alone
+    """Which keys occur once. Sorting values is several times faster than sorting indices."""
+    ordered = np.sort(keys)
+    differs = ordered[1:] != ordered[:-1]
+    singles = ordered[np.append(True, differs) & np.append(differs, True)]
+    del ordered
+    if not len(singles):
+        return np.zeros(len(keys), bool)
+    # A sieve on the leading bits leaves few keys to be looked up.
+    bits = min(26, len(singles).bit_length() + 5)
+    sieve = np.zeros(2**bits, bool)
+    sieve[singles >> np.uint64(64 - bits)] = True
+    alone = sieve[(keys >> np.uint64(64 - bits)).view(np.int64)]
+    likely = keys[alone]
+    alone[alone] = singles[np.searchsorted(singles[:-1], likely)] == likely
+    return np.asarray(alone)
 
 
 def _volumes(points: Floats, shape: Shape, nodes: Ints) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fepost.welds.graphs import components, least_by
+from fepost.welds.graphs import components
 from fepost.welds.surface import Surface, following
-from fepost.welds.vectors import dot, norm, unit
+from fepost.welds.vectors import dot, norm, sum_by, unit
 from fepost_readers.arrays import Floats, Ints, Mask
 
 # Degrees by which the normal jumps at an edge.
@@ -40,12 +40,15 @@ def creases(surface: Surface, bend: Floats) -> Mask:
     if not len(doubtful):
         return crease
     own, sides = np.abs(bend[doubtful]), (doubtful, surface.twin[doubtful])
-    kinks = np.where(crease, 0, bend)
+    kinks, blind = np.where(crease, 0, bend), _far_end_is_crease(surface, crease, sides)
     parallel, in_any_direction = _next_kinks(surface, np.abs(kinks), sides)
+    concave = _next_kinks(surface, kinks, sides)[0]
+    # A face that reaches to the next crease shows nothing, so the other one speaks for it.
+    parallel = np.where(blind, np.maximum(parallel, concave[::-1]), parallel)
     curved = np.maximum(parallel, [_own_turn(surface, side) for side in sides])
     stands_out = own > _STANDS_OUT * curved.min(axis=0) + _noise(surface, sides)
     # A row of facets starts with half its kink, where it leaves a flat face.
-    leads_in = _next_kinks(surface, kinks, sides)[0].max(axis=0) > 1.5 * own
+    leads_in = concave.max(axis=0) > 1.5 * own
     in_a_row = (bend[doubtful] < 0) & (parallel.min(axis=0) > own / 3)
     slight = stands_out & ~leads_in & ~in_a_row
     crease[doubtful] = slight
@@ -58,21 +61,33 @@ def _edge_normals(surface: Surface, half_edges: Ints) -> Floats:
     return unit(surface.corner_normals[half_edges] + surface.corner_normals[following(half_edges)])
 
 
-def _next_kinks(surface: Surface, kinks: Floats, sides: tuple[Ints, Ints]) -> tuple[Floats, Floats]:
-    """(2, edges) the largest kink at the far end of each edge's two faces.
-
-    The first result is the part of it that turns about the edge's direction, the second all of it.
-    """
-    edges = np.flatnonzero(kinks > 1)
-    edges = edges[least_by(surface.start[edges], -kinks[edges])]
-    turn = np.zeros_like(surface.points)
-    turn[surface.start[edges]] = unit(surface.chords(edges)) * kinks[edges, None]
+def _far_nodes(surface: Surface, sides: tuple[Ints, Ints]) -> Ints:
+    """(2, 2, edges) for each edge's two faces, the two corners that are not on it, or the one."""
     both = np.array(sides)
     faces = surface.face_of[both]
     count = surface.corner_counts[faces]
     edge = surface.slot[both] % count  # a face's edge k starts at corner k and holds node count + k
-    far = turn[surface.faces[faces, [(edge + 2) % count, (edge - 1) % count]]]
-    return np.abs(dot(far, unit(surface.chords(both)))).max(axis=0), norm(far).max(axis=0)
+    return np.asarray(surface.faces[faces, [(edge + 2) % count, (edge - 1) % count]])
+
+
+def _far_end_is_crease(surface: Surface, crease: Mask, sides: tuple[Ints, Ints]) -> Mask:
+    return np.asarray(np.isin(_far_nodes(surface, sides), surface.start[crease]).all(axis=0))
+
+
+def _next_kinks(surface: Surface, kinks: Floats, sides: tuple[Ints, Ints]) -> tuple[Floats, Floats]:
+    """(2, edges) the kink at the far end of each edge's two faces.
+
+    The first result is the part of it that turns about the edge's direction, the second all of it.
+    """
+    nodes, far = np.unique(_far_nodes(surface, sides), return_inverse=True)
+    edges = np.flatnonzero((np.abs(kinks) > 1) & np.isin(surface.start, nodes))
+    axis = unit(surface.chords(edges))
+    # A kink that runs through a node leaves it by two half-edges.
+    shares = (kinks[edges] / 2)[:, None, None] * axis[:, :, None] * axis[:, None, :]
+    turn = sum_by(np.searchsorted(nodes, surface.start[edges]), shares, len(nodes))[far]
+    own_axis = unit(surface.chords(sides[0]))
+    about_edge = np.einsum("ei,fseij,ej->fse", own_axis, turn, own_axis)
+    return about_edge.max(axis=0), np.einsum("fseii->fse", turn).max(axis=0)
 
 
 def _own_turn(surface: Surface, half_edges: Ints) -> Floats:

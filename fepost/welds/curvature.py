@@ -20,18 +20,17 @@ def tensors(gradients: Floats, nodes: Floats, normals: Floats) -> Floats:
     """(faces, 3, 3) the curvature tensor, given shape function gradients (faces, 2, nodes)."""
     axes, turn = gradients @ nodes, gradients @ normals
     dual = in_plane(axes[:, None], np.eye(3))
-    tensor = -dual @ turn
-    return np.asarray(tensor + tensor.transpose(0, 2, 1)) / 2
+    return np.asarray(-dual @ turn)
 
 
-def at_centres(skin: Skin, faces: Ints, normals: Floats) -> tuple[Floats, Floats]:
-    """Each face's largest curvature and its direction, from the normals at its corners."""
+def at_centres(skin: Skin, faces: Ints, normals: Floats) -> Floats:
+    """Each face's largest curvature, from the normals at its corners."""
     surface = skin.surface
     gradients = surface.corner_gradients(faces)
     nodes = surface.points[surface.faces[faces, :4]]
     axes = gradients @ nodes
     normal = unit(np.cross(axes[:, 0], axes[:, 1]))
-    return largest(tensors(gradients, nodes, normals[:, :4]), normal)
+    return largest(tensors(gradients, nodes, normals[:, :4]), normal)[0]
 
 
 def largest(tensor: Floats, normal: Floats) -> tuple[Floats, Floats]:
@@ -39,6 +38,7 @@ def largest(tensor: Floats, normal: Floats) -> tuple[Floats, Floats]:
     first = any_tangent(normal)
     second = np.cross(normal, first)
     on_first, on_second = dot(tensor, first[:, None]), dot(tensor, second[:, None])
-    aa, ab, bb = dot(on_first, first), dot(on_first, second), dot(on_second, second)
+    aa, bb = dot(on_first, first), dot(on_second, second)
+    ab = (dot(on_first, second) + dot(on_second, first)) / 2
     turn = np.arctan2(2 * ab, aa - bb)[:, None] / 2
     return (aa + bb) / 2 + np.hypot((aa - bb) / 2, ab), np.cos(turn) * first + np.sin(turn) * second

@@ -1,6 +1,6 @@
 """Applying the plans to the stress of each load."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +16,17 @@ from fepost_readers.model import FEModel, Stress
 
 
 def extract(
-    model: FEModel, welds: Sequence[Weld], stresses: Sequence[Stress], mm: float, to_mpa: Floats
+    model: FEModel,
+    welds: Sequence[Weld],
+    stresses: Iterable[Stress],
+    mm: float,
+    to_mpa: Floats,
+    names: Sequence[str] = (),
 ) -> list[WeldPoints]:
     """The points of all welds that have `nodes`, with their stress per unit load.
 
     `mm` is the length of the model's unit, and `to_mpa[i]` turns `stresses[i]` into MPa per unit
-    load. Each stress is fetched once, in order, and not kept.
+    load. Each stress is fetched once, in order, and not kept. `names` are for messages.
     """
     on_model = [weld for weld in welds if weld.nodes is not None]
     if not on_model:
@@ -32,7 +37,7 @@ def extract(
     for load, (stress, factor) in enumerate(zip(stresses, to_mpa, strict=True)):
         for reading in readings:
             with placed(reading.plan.points.name):
-                reading.add(load, stress, factor)
+                reading.add(load, stress, factor, f"'{names[load]}'" if names else str(load + 1))
     return [reading.points() for reading in readings]
 
 
@@ -54,7 +59,7 @@ class _Reading:
         """The largest so far, over the peak stress of its load."""
         self.missing = np.zeros(len(plan.valid), bool)
 
-    def add(self, load: int, stress: Stress, factor: float) -> None:
+    def add(self, load: int, stress: Stress, factor: float, name: str) -> None:
         if self.plan.for_stress:
             self.plan = self.plan.for_stress(self.plan, stress)
         plan, weld = self.plan, self.plan.points.weld
@@ -64,7 +69,7 @@ class _Reading:
         is_screening = weld.method == "surface" and weld.nodes == AUTO
         if missing.any() and (missing.all() or not is_screening):
             raise InputError(
-                f"load {load + 1} has no stress, or NaN, at or next to node "
+                f"load {name} has no stress, or NaN, at or next to node "
                 f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} nodes in all)",
                 "Check that the solver converged and wrote stress for all elements round the weld.",
             )

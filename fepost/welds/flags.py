@@ -9,6 +9,9 @@ FLAGS = {
         "not assessed: the file averages the stress over the plates of a junction, and this plate "
         "has too few nodes of its own"
     ),
+    "no-bending": (
+        "not assessed: CalculiX's S3 and S4R shells lose their bending stress; use S8R, S6 or S4"
+    ),
     "not-rounded": "not assessed: the surface is sharp or flat there, not a rounded notch",
     "side-uncertain": (
         "either side of the toe could be the plate, and only one is assessed; choose with `toward`"

@@ -31,7 +31,7 @@ def matches(keys: Ints, table: Ints) -> tuple[Ints, Ints]:
 def least_by(groups: Ints, values: Floats) -> Ints:
     """The index of the least value in each group that occurs, in the order of the groups."""
     order = np.lexsort((values, groups))
-    return order[np.diff(groups[order], prepend=-1) != 0]
+    return np.asarray(order[np.diff(groups[order], prepend=-1) != 0])
 
 
 def median_by(groups: Ints, values: Floats, count: int) -> Floats:

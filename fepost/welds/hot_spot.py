@@ -16,6 +16,8 @@ from fepost_readers.arrays import Floats, Mask
 SIZE_TOLERANCE = 1.05
 _RISE = np.sin(np.radians(25))
 """A path that has turned up this much has run into a rounded weld."""
+_FALL = np.cos(np.radians(70))
+"""One that has turned down this much has gone over a rounded edge of the plate."""
 
 
 def rule_of(weld: Weld) -> Rule:
@@ -30,6 +32,7 @@ def toe_points(skin: Skin, toes: Toes, weld: Weld, thickness: Floats, mm: float)
     position = skin.surface.points[toes.nodes]
     lines = split_by(toes.line)
     steps = norm(np.diff(position, axis=0, prepend=position[:1]))
+    spacing = norm(skin.surface.chords(toes.half_edges))
     return WeldPoints(
         name="",
         weld=weld,
@@ -44,7 +47,10 @@ def toe_points(skin: Skin, toes: Toes, weld: Weld, thickness: Floats, mm: float)
             np.append(line, line[0]) if closed else line
             for line, closed in zip(lines, toes.closed, strict=True)
         ),
-        flags={"toe-corner": toes.sharp},
+        flags={
+            "toe-corner": toes.sharp,
+            "rounded-coordinates": spacing < 50 * skin.surface.resolution,
+        },
     )
 
 
@@ -72,7 +78,8 @@ def extrapolated(
     unknown = np.isnan(distances[:, 0])
     meets_weld = _meets_weld(skin, toes, paths, normal, weld)
     plan = plan.refusing("no-thickness", unknown).refusing("meets-weld", meets_weld)
-    plan = plan.refusing("leaves-plate", ~paths.reached[:, -1] & ~unknown & ~meets_weld)
+    over_rim = (dot(normal[:, -1], toes.frames[:, 2]) < _FALL) & (weld.method == "hot-spot")
+    plan = plan.refusing("leaves-plate", (~paths.reached[:, -1] | over_rim) & plan.valid)
 
     faces = surface.face_of[3 * paths.first_facet]
     size = mm * surface.extents(faces, toes.frames[:, 0])

@@ -56,8 +56,14 @@ def linearised(
     )
     left = (outside.reshape(distances.shape) > _OUTSIDE).any(axis=1)
     plan = plan.refusing("no-thickness", unknown).refusing("leaves-plate", left & ~unknown)
-    # Nodal stress at a toe is an average with the weld's elements, which a coarse mesh spreads.
-    size = mm * np.ptp(dot(points[rows[:, 2]], toes.frames[:, None, 2]), axis=1)
+    # Nodal stress on the section is an average with the weld's elements, so both sides count.
+    size = np.ptp(dot(points[rows[:, 0]], toes.frames[:, None, 2]), axis=1)
+    for half_edges in (toes.half_edges, skin.surface.twin[toes.half_edges]):
+        corners = skin.surface.points[skin.surface.faces[skin.surface.face_of[half_edges]]]
+        size = np.maximum(
+            size, np.ptp(dot(corners, toes.frames[:, None, 0]), axis=1) * (half_edges >= 0)
+        )
+    size *= mm
     limit = weld.max_element_size or thickness / 3
     return plan.flagging("coarse-mesh", size > SIZE_TOLERANCE * limit, size)
 

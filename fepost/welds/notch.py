@@ -10,10 +10,14 @@ from fepost.welds.notch_frames import NOISY, Rounding, rounding, towards_plate
 from fepost.welds.plan import Plan, at_nodes
 from fepost.welds.points import WeldPoints
 from fepost.welds.skin import Skin
+from fepost.welds.surface import WIDTH
 from fepost.welds.vectors import dot, norm, unit
 from fepost_readers.arrays import Floats, Ints
+from fepost_readers.errors import InputError
 
 _RADIUS_TOLERANCE = 1.25
+_HOPELESS = 0.4
+"""The coordinates' resolution, over the distance between nodes, at which no shape is left."""
 
 
 def rounded_nodes(skin: Skin, radius: float) -> Ints:
@@ -22,23 +26,35 @@ def rounded_nodes(skin: Skin, radius: float) -> Ints:
     corners = surface.points[surface.faces[:, :3]]
     narrowest = norm(corners - np.roll(corners, 1, axis=1)).min(axis=1)
     faces = np.flatnonzero(narrowest < 1.7 * radius)
-    curvature = at_centres(skin, faces, node_normals(skin, faces))[0]
+    curvature = at_centres(skin, faces, node_normals(skin, faces))
     # At the rim of a notch of linear elements, the normals turn by less than the notch does.
     fitting = (curvature * radius > 0.55) & (curvature * radius < 1.6)
-    faces, curvature = surface.faces[faces[fitting]], curvature[fitting]
-    if not len(faces):
+    if not fitting.any():
         return np.zeros(0, np.intp)
-    root = components(len(surface.points), faces[:, :1].repeat(faces.shape[1]), faces.ravel())
-    patch = np.unique(root[faces[:, 0]], return_inverse=True)[1]
-    usual = radius * median_by(patch, curvature, patch.max() + 1)
-    large = np.bincount(patch) > 1
-    kept = large & (usual < _RADIUS_TOLERANCE) & (usual > 0.7)
-    return np.unique(faces[kept[patch]])
+    nodes = surface.faces[faces]
+    root = components(len(surface.points), nodes[fitting, :1].repeat(WIDTH), nodes[fitting].ravel())
+    patch = root[nodes[:, 0]]
+    usual = radius * median_by(patch[fitting], curvature[fitting], len(root))
+    kept = (np.bincount(patch[fitting], minlength=len(root)) > 1) & (usual > 0.7)
+    kept &= usual < _RADIUS_TOLERANCE
+    member = np.zeros(len(root), bool)
+    member[nodes[fitting & kept[patch]]] = True
+    # Faces that only a rough mesh has put out of range must not leave holes.
+    for _ in range(2):
+        held = member[nodes[:, :4]].sum(axis=1)
+        member[nodes[(held >= 2) & (curvature * radius > np.where(held == 4, 0.1, 0.45))]] = True
+    return np.flatnonzero(member)
 
 
 def notch_plan(skin: Skin, nodes: Ints, weld: Weld, mm: float) -> tuple[Plan, Ints]:
     """The plan for these surface nodes, and the connected patch of each of its points."""
     notch = rounding(skin, nodes)
+    if np.median(notch.noise) > _HOPELESS:
+        raise InputError(
+            f"the coordinates are rounded to {mm * skin.surface.resolution:.2g} mm, "
+            "which is too coarse for the elements of the notch",
+            "Give the input deck as `deck`, or move the model nearer to the origin.",
+        )
     toward = None if weld.toward is None else np.array(weld.toward)
     frames, depth = towards_plate(skin, notch, toward)
     position, measured = skin.surface.points[nodes], mm * depth

@@ -8,6 +8,7 @@ from fepost.welds.curvature import at_centres, largest, node_normals, tensors
 from fepost.welds.graphs import components, least_by, median_by, split_by
 from fepost.welds.rays import sound
 from fepost.welds.skin import Skin
+from fepost.welds.surface import preceding
 from fepost.welds.thickness import PARALLEL
 from fepost.welds.vectors import dot, frames, norm, sum_by, unit
 from fepost.welds.walk import walk
@@ -42,46 +43,85 @@ def rounding(skin: Skin, nodes: Ints) -> Rounding:
     surface, count = skin.surface, len(nodes)
     place = np.full(len(surface.points), -1)
     place[nodes] = np.arange(count)
-    corners = np.flatnonzero(place[surface.start] >= 0)
-    point = place[surface.start[corners]]
-    faces, face = np.unique(surface.face_of[corners], return_inverse=True)
-    normals = node_normals(skin, faces)
-    curvature, across = at_centres(skin, faces, normals)
-    size = surface.extents(faces, across)
-    # Only the most curved faces at a node are the notch: not the plate, nor a symmetry cut.
-    best = least_by(point, -curvature[face])
-    own = corners[best]
-    counts = (skin.sector[corners] == skin.sector[own][point]) & (
-        curvature[face] >= 0.5 * np.abs(curvature[face[best]])[point]
-    )
-    corners, point, face = corners[counts], point[counts], face[counts]
-    gradients = surface.shape_functions(faces[face], surface.natural(corners))[1]
-    straight = surface.is_straight(faces)[face]
-    gradients[straight] = np.pad(
-        surface.corner_gradients(faces[face[straight]]), [(0, 0), (0, 0), (0, 4)]
-    )
-    tensor = tensors(gradients, surface.points[surface.faces[faces[face]]], normals[face])
-    normal = skin.normals(own)
-    across = largest(sum_by(point, tensor, count), normal)[1]
-    shares = np.maximum(np.bincount(point, minlength=count), 1)
-    mean_curvature = sum_by(point, curvature[face], count) / shares
-    element_size = np.zeros(count)
-    np.maximum.at(element_size, point, size[face])
-    mean_curvature[mean_curvature * element_size <= _FLAT] = np.nan
-
+    own, corners = _notch_corners(skin, place)
+    point, faces = place[surface.start[corners]], surface.face_of[corners]
     links = _links(skin, place)
     patch = np.unique(components(count, *links), return_inverse=True)[1]
     linear = surface.sizes[surface.face_of[own]] <= 4
-    noise = surface.resolution / np.maximum(element_size / np.where(linear, 1, 2), 1e-150)
-    along = _spread_to_flat(np.cross(normal, across), links, np.isfinite(mean_curvature))
-    if np.median(noise) > NOISY or straight.mean() > 0.5:
-        usual = median_by(patch, mean_curvature, patch.max() + 1)[patch]
-        mean_curvature = np.where(np.isnan(mean_curvature), np.nan, usual)
-        along, normal = _smoothed(surface.points[nodes], along, normal, 1 / mean_curvature, links)
-    along = _one_way(along, links)
+    spacing = median_by(patch, _spacing(skin, corners, point, count), patch.max() + 1)
+    noise = surface.resolution / spacing[patch]
+    # Facets and rounded coordinates leave too little of the shape to take it node by node.
+    usual_noise = float(np.median(noise))
+    rough = usual_noise > NOISY or bool(surface.is_straight(faces).mean() > 0.5)
+
+    position, normal = surface.points[nodes], skin.normals(own)
+    tensor = _mean_by(point, _tensors_at(skin, corners, rough), count)
+    if rough:
+        weight = _closeness(position, links)
+        for _ in range(4 + int(400 * min(usual_noise, 0.1))):
+            tensor = (
+                tensor + sum_by(links[0], weight[:, None, None] * tensor[links[1]], count)
+            ) / 2
+    curvature, across = largest(tensor, normal)
+    if rough:  # which way the normals turn is better known than which way a tiny edge points
+        across = largest(tensor.transpose(0, 2, 1) @ tensor, normal)[1]
+    size = np.zeros(count)
+    np.maximum.at(size, point, surface.extents(faces, across[point]))
+    curved = curvature * size > _FLAT
+    curvature[~curved] = np.nan
+    along = _spread_to_flat(np.cross(normal, across), links, curved)
+    if rough:
+        curvature[curved] = median_by(patch, curvature, patch.max() + 1)[patch[curved]]
+        along, normal = _smoothed(position, along, normal, 1 / curvature, links)
     return Rounding(
-        frames(along, normal), own, patch, links, mean_curvature, element_size, linear, noise
+        frames(_one_way(along, links), normal), own, patch, links, curvature, size, linear, noise
     )
+
+
+def _notch_corners(skin: Skin, place: Ints) -> tuple[Ints, Ints]:
+    """The corners that belong to the notch, and not to the plate or a cut: one a node, and all."""
+    surface = skin.surface
+    corners = np.flatnonzero(place[surface.start] >= 0)
+    point = place[surface.start[corners]]
+    faces, face = np.unique(surface.face_of[corners], return_inverse=True)
+    curvature = at_centres(skin, faces, node_normals(skin, faces))[face]
+    inside = place[surface.faces[faces]].min(axis=1)[face] >= 0
+    most_curved = least_by(point, -curvature)
+    own = corners[most_curved]
+    alike = skin.sector[corners] == skin.sector[own][point]
+    # Without a whole face in the set, the curvature tells which faces are the notch.
+    has_face = np.bincount(point, alike & inside)[point] > 0
+    curved = curvature >= np.where(has_face, 0.05, 0.5) * curvature[most_curved][point]
+    return own, corners[alike & curved & (inside | ~has_face) | (corners == own[point])]
+
+
+def _spacing(skin: Skin, corners: Ints, point: Ints, count: int) -> Floats:
+    """The distance from each node to its nearest neighbour."""
+    lengths = [norm(skin.surface.chords(edges)) for edges in (corners, preceding(corners))]
+    spacing = np.full(count, np.inf)
+    np.minimum.at(spacing, point, np.minimum(*lengths))
+    return np.asarray(np.maximum(spacing, 1e-150))
+
+
+def _tensors_at(skin: Skin, corners: Ints, rough: bool) -> Floats:
+    surface, faces = skin.surface, skin.surface.face_of[corners]
+    if rough:
+        gradients = surface.corner_gradients(faces)
+    else:
+        gradients = surface.shape_functions(faces, surface.natural(corners))[1]
+    used = slice(gradients.shape[2])
+    nodes = surface.points[surface.faces[faces, used]]
+    return tensors(gradients, nodes, node_normals(skin, faces)[:, used])
+
+
+def _mean_by(groups: Ints, values: Floats, count: int) -> Floats:
+    return sum_by(groups, values / np.bincount(groups)[groups, None, None], count)
+
+
+def _closeness(position: Floats, links: Ints) -> Floats:
+    """Weights of the links, which favour near neighbours and add up to 1 at each node."""
+    weight = 1 / (norm(position[links[0]] - position[links[1]]) ** 2 + 1e-300)
+    return np.asarray(weight / np.bincount(links[0], weight)[links[0]])
 
 
 def towards_plate(skin: Skin, notch: Rounding, toward: Floats | None) -> tuple[Floats, Floats]:
@@ -145,20 +185,18 @@ def _smoothed(
 ) -> tuple[Floats, Floats]:
     """Frames from the notch's axis, which all nodes across it share, so that noise averages out."""
     count, (own, other) = len(position), links
-    weight = 1 / (norm(position[own] - position[other]) ** 2 + 1e-300)
-    total = np.maximum(np.bincount(own, weight, count), 1e-300)[:, None]
-    usable = np.isfinite(radius) & (np.bincount(own, minlength=count) > 0)
+    weight = _closeness(position, links)[:, None]
+    # A flat node beside the notch has no centre on the axis.
+    curved = np.isfinite(radius)
+    pull = 0.8 * weight * curved[other, None]
     centre = position + np.nan_to_num(radius)[:, None] * normal
-    # On a flat node beside the notch, position + radius * normal is not on the axis.
-    first_normal = normal
     for _ in range(8):
-        sign = np.sign(dot(along[own], along[other]))
-        along = unit(along + sum_by(own, (sign * weight)[:, None] * along[other], count) / total)
-        shift = centre[other] - centre[own]
+        theirs = np.sign(dot(along[own], along[other]))[:, None] * along[other]
         # Measured across the mean direction of both nodes, a curved axis keeps its place.
-        mean = unit(along[own] + sign[:, None] * along[other])
-        shift -= dot(shift, mean)[:, None] * mean
-        centre = centre + 0.8 * sum_by(own, weight[:, None] * shift, count) / total
-    normal = centre - position
-    normal = unit(normal - dot(normal, along)[:, None] * along)
-    return along, np.where(usable[:, None], normal, first_normal)
+        mean, shift = unit(along[own] + theirs), centre[other] - centre[own]
+        centre = centre + sum_by(own, pull * (shift - dot(shift, mean)[:, None] * mean), count)
+        along = unit(along + sum_by(own, weight * theirs, count))
+    inward = centre - position
+    return along, np.where(
+        curved[:, None], unit(inward - dot(inward, along)[:, None] * along), normal
+    )

@@ -59,14 +59,9 @@ class WeldPoints:
     warnings: tuple[str, ...] = ()
 
     def take(self, kept: Ints) -> "WeldPoints":
-        """With these points only, in this order. Lines part where points are left out."""
+        """With these points only, in this order."""
         place = np.full(len(self.labels), -1)
         place[kept] = np.arange(len(kept))
-        pieces = (
-            piece[piece >= 0]
-            for line in self.lines
-            for piece in np.split(place[line], np.flatnonzero(place[line] < 0))
-        )
         triangles, read_out = self.triangles, self.read_out
         if triangles is not None:
             triangles = place[triangles][(place[triangles] >= 0).all(axis=1)]
@@ -83,8 +78,15 @@ class WeldPoints:
             position=None if self.position is None else self.position[kept],
             frame=None if self.frame is None else self.frame[kept],
             distance=None if self.distance is None else self.distance[kept],
-            lines=tuple(piece for piece in pieces if len(piece) > 1),
+            lines=tuple(piece for line in self.lines for piece in _pieces(place[line])),
             triangles=triangles,
             read_out=read_out,
             flags={name: mask[kept] for name, mask in self.flags.items()},
         )
+
+
+def _pieces(line: Ints) -> list[Ints]:
+    """What is left of a line without its points of -1. It bridges one, as a mid-side node."""
+    kept = np.flatnonzero(line >= 0)
+    pieces = np.split(line[kept], np.flatnonzero(np.diff(kept) > 2) + 1)
+    return [piece for piece in pieces if len(piece) > 1]

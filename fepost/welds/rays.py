@@ -46,13 +46,25 @@ def centres(surface: Surface, facets: Ints) -> Floats:
     return np.asarray(surface.points[surface.facets[facets]].mean(axis=1))
 
 
-def look_through(skin: Skin, facets: Ints, direction: Floats, below: Floats | float = 0) -> Hits:
-    """From the centre of each facet, moved by the vector `below`, to the far side."""
+def look_through(
+    skin: Skin,
+    facets: Ints,
+    direction: Floats,
+    below: Floats | float = 0,
+    reach: Floats | float = np.inf,
+) -> Hits:
+    """From the centre of each facet, moved by the vector `below`, to a far side within reach."""
     surface = skin.surface
     origin = centres(surface, facets)
-    far_facet, far = first_hits(
-        surface, origin + below, direction, np.full(len(facets), np.inf), True
-    )
+    lengths = np.broadcast_to(reach, len(facets))
+    far_facet, far = np.full(len(facets), -1), np.full(len(facets), np.nan)
+    # Most rays end soon, and a short one need not look at all that lies behind.
+    near = 8 * norm(surface.chords(3 * facets))
+    for length in (np.minimum(lengths, near), np.minimum(lengths, 8 * near), lengths):
+        rays = np.flatnonzero(far_facet < 0)
+        far_facet[rays], far[rays] = first_hits(
+            surface, (origin + below)[rays], direction[rays], length[rays], True
+        )
     hit = np.flatnonzero(far_facet >= 0)
     position = (origin + below + far[:, None] * direction)[hit]
     # The facets have found the far face. The distance is that between the curved faces.

@@ -9,7 +9,7 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.job.welds import Weld
 from fepost.welds import thickness
 from fepost.welds.boundary import free_faces
-from fepost.welds.graphs import components, least_by, split_by
+from fepost.welds.graphs import components, least_by
 from fepost.welds.hot_spot import extrapolated, rule_of
 from fepost.welds.linearisation import linearised
 from fepost.welds.notch import notch_plan, rounded_nodes
@@ -49,7 +49,7 @@ class Solids:
         if nodes is not None:
             nodes = self._on_surface(weld, nodes)
         if weld.method == "surface":
-            nodes = np.unique(self.skin.surface.start) if nodes is None else nodes
+            nodes = np.flatnonzero(np.bincount(self.skin.surface.start)) if nodes is None else nodes
             return [surface_plan(self.skin, nodes, weld)]
         if weld.method == "notch":
             return self._notches(weld, nodes)
@@ -70,7 +70,10 @@ class Solids:
         skin = self.skin.with_sharp_creases_only()
         if nodes is None:
             found = rounded_nodes(skin, weld.radius / self.mm)
-            return _one_each(*notch_plan(skin, found, weld, self.mm)) if len(found) else []
+            if not len(found):
+                return []
+            plan, patch = notch_plan(skin, found, weld, self.mm)
+            return _one_each(replace(plan, notes=self._passed_over(weld)), patch)
         plan = notch_plan(skin, nodes, weld, self.mm)[0]
         if not plan.valid.any():
             raise InputError(
@@ -93,9 +96,23 @@ class Solids:
         rank = np.bincount(toes.line)[toes.line] + len(toes.line) * plan.valid
         kept = np.sort(least_by(toes.nodes, -1.0 * rank))
         if nodes is None:
-            plan = replace(plan, notes=(*found.warnings, *self._unmerged()))
+            plan = replace(
+                plan, notes=(*found.warnings, *self._unmerged(), *self._passed_over(weld))
+            )
             return _one_each(plan.take(kept), toes.line[kept])
         return [plan.take(kept[np.isin(toes.nodes[kept], nodes)]).warning(*found.warnings)]
+
+    def _passed_over(self, weld: Weld) -> tuple[str, ...]:
+        """A warning if the model also has toes of the kind that this search does not look for."""
+        if weld.method == "notch":
+            kind, nodes = "sharp concave edges", self.skin.surface.start[self.skin.concave]
+        else:
+            kind, nodes = "rounded notches", rounded_nodes(self.skin, 1 / self.mm)
+        return tuple(
+            f"the model also has {kind}, as at node {self.model.label(node)}, "
+            f"which a {weld.method} search passes over"
+            for node in np.sort(nodes)[:1]
+        )
 
     def _unmerged(self) -> list[str]:
         """A warning if parts touch without sharing nodes, for the search sees no toe there."""
@@ -109,9 +126,9 @@ class Solids:
         cover = covering(self.skin, rims // 3, centres(surface, rims // 3), gap)
         touching = rims[(cover >= 0) & (part[cover] != part[rims // 3])]
         return [
-            f"parts touch without sharing nodes, as at node {self.model.label(surface.start[rim])}; "
+            f"parts touch without sharing nodes, as at node {self.model.label(node)}; "
             "the search finds no toes between them, so give those as node sets"
-            for rim in touching[:1]
+            for node in surface.start[touching[:1]]
         ]
 
     def _read_at(self, found: Found, weld: Weld) -> Plan:
@@ -139,4 +156,9 @@ class Solids:
 
 
 def _one_each(plan: Plan, line: Ints) -> list[Plan]:
-    return [replace(plan.take(kept), line=number) for number, kept in enumerate(split_by(line))]
+    """A plan for each line. Halving keeps the work small where there are thousands."""
+    low, high = int(line.min()), int(line.max())
+    if low == high:
+        return [replace(plan, line=low)]
+    halves = np.flatnonzero(2 * line <= low + high), np.flatnonzero(2 * line > low + high)
+    return [each for half in halves for each in _one_each(plan.take(half), line[half])]

@@ -64,14 +64,10 @@ class Surface:
         self.corner_counts: Ints = np.where(self.sizes > 4, self.sizes // 2, self.sizes)
         padded = [b[:, [*range(b.shape[1]), *[0] * (WIDTH - b.shape[1])]] for b in blocks]
         self.faces: Ints = np.concatenate(padded).astype(np.intp)
-        cuts = [np.array(_FACETS[block.shape[1]], np.int8) for block in blocks]
-        self.face_of: Ints = np.repeat(
-            np.arange(len(self.faces)), np.repeat([3 * len(cut) for cut in cuts], counts)
-        )
+        cuts = [3 * len(_FACETS[block.shape[1]]) for block in blocks]
+        self.face_of: Ints = np.repeat(np.arange(len(self.faces)), np.repeat(cuts, counts))
         """(corners,) the face of each corner or half-edge."""
-        self.slot: Ints = np.concatenate(
-            [np.tile(cut.ravel(), count) for cut, count in zip(cuts, counts, strict=True)]
-        )
+        self.slot: Ints = np.concatenate([_cut(self.points, block).ravel() for block in blocks])
         """(corners,) the corner's place among its face's nodes."""
         self.start: Ints = self.faces[self.face_of, self.slot]
         """(corners,) the node at each corner, where its half-edge starts."""
@@ -102,7 +98,7 @@ class Surface:
         """(corners, 3) the normal of the corner's own face."""
         normals = np.zeros((*self.faces.shape, 3))
         for shape, faces in self._by_shape(np.arange(len(self.faces))):
-            nodes = self.points[self.faces[faces, : len(shape.nodes)]]
+            nodes = self._unrippled[self.faces[faces, : len(shape.nodes)]]
             for slot, gradient in enumerate(shape.gradients(shape.nodes)):
                 axes = gradient @ nodes
                 normals[faces, slot] = unit(np.cross(axes[:, 0], axes[:, 1]))
@@ -121,12 +117,28 @@ class Surface:
         return float(np.spacing(np.float32(sample.max()))) if single else 0.0
 
     @cached_property
+    def _unrippled(self) -> Floats:
+        """The points for directions: short edges that only rounding has bent are straight."""
+        if not self.resolution:
+            return self.points
+        points = self.points.copy()
+        for count in (3, 4):
+            faces = self.faces[self.sizes == 2 * count]
+            for edge in range(count):
+                first, last = points[faces[:, edge]], points[faces[:, (edge + 1) % count]]
+                middle = (first + last) / 2
+                straight = norm(points[faces[:, count + edge]] - middle) < 1.4 * self.resolution
+                straight &= norm(last - first) < 60 * self.resolution
+                points[faces[straight, count + edge]] = middle[straight]
+        return points
+
+    @cached_property
     def tree(self) -> BoxTree:
         """Of the facets."""
         return BoxTree(self.points, self.facets, margin=0.01)
 
     def chords(self, half_edges: Ints) -> Floats:
-        return self.points[self.end[half_edges]] - self.points[self.start[half_edges]]
+        return np.asarray(self.points[self.end[half_edges]] - self.points[self.start[half_edges]])
 
     def natural(self, corners: Ints) -> Floats:
         """The corners' natural coordinates in their faces."""
@@ -145,7 +157,7 @@ class Surface:
         faces = self.face_of[half_edges]
         ends = self.natural(half_edges), self.natural(following(half_edges))
         step = (ends[1] - ends[0])[:, None]
-        nodes = self.points[self.faces[faces]]
+        nodes = self._unrippled[self.faces[faces]]
         first, last = (
             unit((step @ self.shape_functions(faces, at)[1] @ nodes)[:, 0]) for at in ends
         )
@@ -195,13 +207,28 @@ class Surface:
         rates = in_plane(axes, direction)
         third = np.abs(rates.sum(axis=1)) * (self.corner_counts[faces] == 3)
         fastest = np.maximum(np.abs(rates).max(axis=1), third)
-        return norm((rates[:, None] @ axes)[:, 0]) / np.maximum(fastest, 1e-150)
+        return np.asarray(norm((rates[:, None] @ axes)[:, 0]) / np.maximum(fastest, 1e-150))
 
     def _by_shape(self, faces: Ints) -> Iterator[tuple[Shape, Ints]]:
         sizes = self.sizes[faces]
         for size, shape in FACES.items():
             if len(rows := np.flatnonzero(sizes == size)):
                 yield shape, rows
+
+
+def _cut(points: Floats, faces: Ints) -> Ints:
+    """(faces, facets, 3) the slots of each face's facets."""
+    slots = np.tile(np.array(_FACETS[faces.shape[1]], np.int8), (len(faces), 1, 1))
+    if faces.shape[1] == 8:
+        # Of the two diagonals, one may cut far below a curved face: through a thin wall.
+        nodes = points[faces]
+        centre = nodes[:, 4:].sum(axis=1) / 2 - nodes[:, :4].sum(axis=1) / 4
+        sags = [norm(nodes[:, a] + nodes[:, a + 2] - 2 * centre) for a in (4, 5)]
+        slots[sags[0] > sags[1] + 1e-3 * norm(nodes[:, 4] - nodes[:, 6]), 4:] = [
+            (5, 6, 7),
+            (5, 7, 4),
+        ]
+    return slots
 
 
 def in_plane(axes: Floats, vector: Floats) -> Floats:

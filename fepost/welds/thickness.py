@@ -37,31 +37,32 @@ def measure(skin: Skin, toes: Toes) -> Thickness:
     thinnest = thinnest[toes.line]
     odd = np.flatnonzero(~((skew < PARALLEL) & (depth < 1.1 * thinnest)))
     beside = _beside_a_rib(skin, facets[odd], toes.frames[odd, 1])
-    is_rib = (beside < 0.9 * depth[odd]) | (np.isfinite(beside) & ~(skew[odd] < PARALLEL))
+    is_rib = (beside < 0.7 * depth[odd]) | (np.isfinite(beside) & ~(skew[odd] < PARALLEL))
     depth[odd[is_rib]], skew[odd[is_rib]] = beside[is_rib], 0
 
     # Where a toe runs round the end of an attachment, the depth is the attachment's length.
     deep = np.flatnonzero(depth > 2 * thinnest)
-    ends = deep[_widths(skin, toes, deep, 0.75 * thinnest[deep])[0] < 1.6 * thinnest[deep]]
+    narrow = 1.6 * thinnest[deep]
+    ends = deep[_widths(skin, toes, deep, narrow / 2, narrow)[0] < narrow]
     depth[ends], skew[ends] = thinnest[ends], 0
 
     # A slanting far side is the last resort, for a line that has no parallel one at all.
     depth[~(skew < np.where(np.isinf(thinnest), 60, 2 * PARALLEL))] = np.nan
     depth = _filled(toes.line, depth)
-    width, parallel = _widths(skin, toes, np.arange(len(depth)), 0.02 * np.nan_to_num(depth))
+    width, parallel = _widths(skin, toes, np.arange(len(depth)), 0.02 * np.nan_to_num(depth), depth)
     on_edge = parallel & (width < 0.7 * depth)
     on_edge[ends] = True
     return Thickness(depth, np.where(parallel, width, np.nan), on_edge)
 
 
-def _widths(skin: Skin, toes: Toes, at: Ints, below: Floats) -> tuple[Floats, Mask]:
-    """The material's width along the toe, so far below some nodes, and if its sides are parallel."""
+def _widths(skin: Skin, toes: Toes, at: Ints, below: Floats, reach: Floats) -> tuple[Floats, Mask]:
+    """The width along the toe, so far below some nodes, and whether its two sides are parallel."""
     facets = toes.corners[at] // 3
     normal = facet_normals(skin, facets)
     along = unit(np.cross(normal, toes.frames[at, 0]))
     width, parallel = np.zeros(len(at)), np.ones(len(at), bool)
     for direction in (along, -along):
-        hits = look_through(skin, facets, direction, -below[:, None] * normal)
+        hits = look_through(skin, facets, direction, -below[:, None] * normal, reach)
         width += hits.distance
         parallel &= angle(hits.normal, direction) < PARALLEL
     return width, parallel

@@ -40,8 +40,17 @@ def toes_along(skin: Skin, half_edges: Ints) -> Toes:
     passing = (np.bincount(start, minlength=count) == 1) & (np.bincount(end, minlength=count) == 1)
     leaving = np.full(count, -1)
     leaving[start] = np.arange(len(start))
-    chains = [half_edges[run] for run in runs(np.where(passing[end], leaving[end], -1))]
-    return toes_of(skin, chains)
+    successor = np.where(passing[end], leaving[end], -1)
+    # The order must not depend on labels: the node farthest from the model's centre comes first.
+    position = surface.points[start]
+    far = norm(position - np.nanmean(surface.points, axis=0))
+    keys = np.round(np.vstack([position.T, -far]) / (1e-5 * far.max()))
+    rank = np.argsort(np.lexsort(keys))
+    chains = [
+        np.roll(run, -np.argmin(rank[run])) if successor[run[-1]] >= 0 else run
+        for run in runs(successor)
+    ]
+    return toes_of(skin, [half_edges[run] for run in sorted(chains, key=lambda run: rank[run[0]])])
 
 
 def toes_of(skin: Skin, chains: list[Ints]) -> Toes:

@@ -17,7 +17,7 @@ from fepost_readers.arrays import Floats, Ints, Mask
 
 # A path that runs along an edge of the plate is turned onto the plate by the least of these
 # angles that will do (radians). One that meets the edge more steeply has left the plate.
-_YAWS = (0.002, 0.02, 0.06, 0.12)
+_YAWS = (1e-10, 0.002, 0.02, 0.06, 0.12)
 _GRAZING = 0.14
 _SHORTFALL = 2e-3
 """A station may lie on the end of its path, within this share of its distance."""
