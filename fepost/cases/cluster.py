@@ -1,5 +1,6 @@
 """The criteria on a Dask cluster. Files are read and written here; workers get arrays only."""
 
+import logging
 import pickle
 import time
 import warnings
@@ -123,10 +124,15 @@ def connected(scheduler: Any) -> Iterator[Cluster]:
     except (OSError, ValueError, TypeError, RuntimeError):
         remedy = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
         raise NoCluster("no Dask scheduler answers there", remedy, str(scheduler)) from None
+    # A client that loses its scheduler logs tracebacks, which would bury our own message.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
         yield Cluster(client, str(scheduler))
     finally:
         client.close()
+        log.setLevel(level)
 
 
 @contextmanager
@@ -141,9 +147,9 @@ def _cluster_errors(address: str) -> Iterator[None]:
     except KilledWorker:
         remedy = "Give the workers more memory, and look at their logs."
         raise InputError("this case ended several workers", remedy, address) from None
-    except (OSError, CancelledError, ClosedClientError) as error:
+    except (OSError, CancelledError, ClosedClientError):
         remedy = "Run the batch again: finished cases are kept."
-        raise NoCluster(f"the cluster was lost ({error})", remedy, address) from None
+        raise NoCluster("the connection to the scheduler was lost", remedy, address) from None
 
 
 def _unpacked(content: bytes, wanted: str) -> Any:

@@ -103,7 +103,9 @@ def with_criteria(job: Job, names: Sequence[str] | str | None) -> Job:
         return job
     chosen = [names] if isinstance(names, str) else list(names)
     settings = job.assessment.model_dump(exclude_unset=True)
-    return job.replace(assessment=settings | {"criteria": "all" if chosen == ["all"] else chosen})
+    other = job.replace(assessment=settings | {"criteria": "all" if chosen == ["all"] else chosen})
+    other._text = job._text  # every table is still where it was
+    return other
 
 
 @contextmanager
