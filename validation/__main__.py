@@ -5,10 +5,21 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from sample_models.modelling.calculix import solve
+import numpy as np
 
-from . import attachment, hollow_sections, sections
-from .comparisons import at_point, flat_shells, kirsch_error, solid_toes, weld_points
+from sample_models.modelling.calculix import solve
+from sample_models.shell_frame import generate as frame
+
+from . import attachment, hollow_sections, sections, shell_tee
+from .comparisons import (
+    at_point,
+    beam_error,
+    flat_shells,
+    kirsch_error,
+    solid_toes,
+    tubular_shells,
+    weld_points,
+)
 from .hollow_sections import RECTANGULAR, T_JOINT
 
 SHELL_FRAME = Path(__file__).parent.parent / "sample_models" / "shell_frame" / "model.frd"
@@ -41,9 +52,35 @@ def read_outs(solved):
         for toe, both in solid_toes(solved(name), toes).items():
             results = (f"{found.assessed}, {found.error:.2%}" for found in both)
             row(name, toe, both[0].nodes, *results, f"{max(a.thickness_error for a in both):.2%}")
-    for name, path in (("attachment_shell", solved("attachment_shell")), ("frame", SHELL_FRAME)):
-        found = flat_shells(path, nodes="auto")
-        row(name, "all", found.nodes, "", f"{found.assessed}, {found.error:.2%}", "")
+
+
+def shells(solved):
+    row("Elements", "Length", "Plates and faces assessed", "Largest error")
+    for element in ("S8R", "S6", "S4", "S4R", "S3"):
+        for size in (4, 10):
+            path = solved(f"tee_{element}_{size}", partial(shell_tee.deck, element, size))
+            count, error = beam_error(path, shell_tee.beam_theory)
+            row(element, size, count, f"{error:.2%}")
+    tubular = solved("t_joint_shell", partial(hollow_sections.shells, T_JOINT))
+    for nodes in ("BASE_TOE", "auto"):
+        print(f"Tubular T-joint, {nodes}:", tubular_shells(tubular, T_JOINT, nodes=nodes))
+    apart = solved("frame_apart", frame_without_averaging)
+    print("Frame, no averaging:", flat_shells(apart, nodes="CROSS_WELD"))
+    keys = {"nodes": "CROSS_WELD", "extrapolation": "0.5t/1.5t", "toward": (200, 80, 0)}
+    averaged, own = (weld_points(path, **keys)[0].stress[:, :2] for path in (SHELL_FRAME, apart))
+    peaks = abs(averaged[..., 0]).max(axis=0) / abs(own[..., 0]).max(axis=0) - 1
+    anywhere = abs(averaged - own).max() / abs(own).max()
+    print(f"Frame, averaged: peaks {peaks[0]:+.2%} and {peaks[1]:+.2%}, at any node {anywhere:.2%}")
+
+
+def frame_without_averaging():
+    """With the web inside the cross member 0.02 % thicker, ccx gives it nodes of its own."""
+    plates = frame.plates()
+    centres = np.mean(plates["WEBS"], axis=1)
+    inside = (abs(centres - (frame.CROSS_X, frame.RAIL, 0)) < frame.CROSS).all(axis=1)
+    webs = np.array(plates["WEBS"])
+    plates |= {"WEBS": list(webs[~inside]), "INSIDE": list(webs[inside])}
+    return frame.model_deck(plates, frame.THICKNESS | {"INSIDE": 1.0002 * frame.THICKNESS["WEBS"]})
 
 
 def one_joint(solved):
@@ -79,7 +116,7 @@ def section_and_solid(solved):
             deck = partial(sections.tube_in_tension, name == "notch", sectors)
             path = solved(f"tube_{'notch' if name == 'notch' else 'sharp'}_{sectors or 0}", deck)
             (weld,) = weld_points(path, nodes="WELD", **keys)
-            peaks += list(weld.stress[weld.stress[:, 0, 0].argmax(), 0, :2])
+            peaks += list(weld.stress[:, 0, :2].max(axis=0))
         row(name, *peaks)
 
 
@@ -94,7 +131,7 @@ def main():
             result = folder / "model.frd"
             return result if result.exists() else solve(folder, (deck or DECKS[name])())
 
-        for table in (read_outs, one_joint, kirsch, section_and_solid):
+        for table in (read_outs, shells, one_joint, kirsch, section_and_solid):
             table(solved)
             print()
 

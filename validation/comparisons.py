@@ -1,6 +1,6 @@
 """fepost's weld stresses on a solved model, and how far they are from an independent value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Agreement:
     error: float
     """The largest difference in any component, over the peak of the same load."""
     thickness_error: float
+
+    def __str__(self):
+        return f"{self.assessed} of {self.nodes} assessed, error {self.error:.2%}"
 
 
 def compare(found, expected):
@@ -76,6 +79,28 @@ def flat_shells(path, **keys):
             stress = solution.hot_spot(toe, weld.position[index], "0.5t/1.5t")
             expected[weld.name, index] = stress, thickness
     return compare(found, expected)
+
+
+def tubular_shells(path, joint, **keys):
+    """The agreement on both faces of the chord and the brace of a tubular joint of shells."""
+    model, solution, found, expected = fepost_readers.read(path), Solution(path), {}, {}
+    chord, brace = joint.mid_surfaces().toes()
+    toes = {"CHORD": chord, "BRACE": replace(brace, thickness=joint.wall)}
+    for weld in weld_points(path, extrapolation="0.5t/1.5t", **keys):
+        toe = toes.get(weld.name.split(" / ")[1])
+        for index, node in enumerate(weld.nodes if toe else []):
+            start = model.points[model.deck_labels == model.deck_labels[node]].mean(axis=0)
+            face = np.sign((model.points[node] - start) @ toe.normal(start))
+            found[node] = weld.stress[index], weld.thickness[index]
+            expected[node] = solution.hot_spot(toe, start, "0.5t/1.5t", face), toe.thickness
+    return compare(found, expected)
+
+
+def beam_error(path, beam_theory):
+    """Plates and faces that are assessed, and their largest relative error in sigma_perp."""
+    welds = [weld for weld in weld_points(path, nodes="auto") if np.isfinite(weld.stress).all()]
+    errors = [np.abs(w.stress[:, 0, 0] / beam_theory(*w.frame[0, ::2]) - 1).max() for w in welds]
+    return len(welds), max(errors, default=np.nan)
 
 
 def at_point(welds, point):

@@ -76,13 +76,17 @@ class Solution:
                 tolerance, best = gap, np.tensordot(shape(nodes, *ab), self.stress[face], 1)
         return best
 
-    def hot_spot(self, toe, start, rule="0.4t/1.0t"):
-        """(steps, 3) hot-spot stress at a point of the toe."""
+    def hot_spot(self, toe, start, rule="0.4t/1.0t", face=0):
+        """(steps, 3) hot-spot stress at a point of the toe.
+
+        On a shell the toe is one of the mid-surface, and `face` is 1 or -1 along its normal.
+        """
         total = 0.0
         for fraction, weight in zip(*RULES[rule], strict=True):
             distance = fraction * toe.thickness
             point = toe.path(start, distance)
             across = unit(toe.path(start, distance + 1e-3) - toe.path(start, distance - 1e-3))
             normal = toe.normal(point)
-            total = total + weight * in_frame(self.at(point, normal), across, normal)
+            stress = self.at(point + face * toe.thickness / 2 * normal, normal)
+            total = total + weight * in_frame(stress, across, (face or 1) * normal)
         return total

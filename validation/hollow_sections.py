@@ -4,7 +4,7 @@ The section stands along z. Its outline is a rounded rectangle, and a circle is 
 sides. The base is a plate, or a tube along x; s is the length across it along its outer surface.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class HollowSection:
     def base_level(self, y):
         return 0 * y if self.chord is None else np.sqrt(abs(self.chord**2 - y**2)) - self.chord
 
+    def mid_surfaces(self):
+        radius, chord = self.radius - self.wall / 2, self.chord - self.base / 2
+        return replace(self, radius=radius, chord=chord, wall=0, leg=0)
+
     def toes(self):
         def base_path(start, distance):
             # A cylinder unrolls into a plane, where its shortest paths are straight.
@@ -79,7 +83,8 @@ class HollowSection:
             Toe("WALL_TOE", self.wall, wall_path, lambda point: unit(self.outward(point))),
         ]
 
-    def deck(self, points, elements, element_type):
+    def deck(self, points, parts, shell_thickness=1.0):
+        """The last part holds the loaded end."""
         above = points[:, 2] - self.base_level(points[:, 1])
         sets = {
             "BASE_TOE": np.hypot(self.offset(points) - self.leg, above) < 1e-4,
@@ -92,8 +97,10 @@ class HollowSection:
             "Torsion": lambda p: np.cross(UP, p) / 45,
         }
         end = np.isclose(points[:, 2], self.height)
-        steps = {name: nodal_forces(points, elements, end, t) for name, t in tractions.items()}
-        parts = [calculix.Part(element_type, elements)]
+        steps = {
+            name: shell_thickness * nodal_forces(points, parts[-1].elements, end, traction)
+            for name, traction in tractions.items()
+        }
         return calculix.deck("Hollow section", points, parts, sets, ["FIXED, 1, 3"], steps)
 
 
@@ -101,58 +108,99 @@ T_JOINT = HollowSection((0, 0), radius=45, wall=6, leg=7, base=8, chord=90, patc
 RECTANGULAR = HollowSection((35, 20), radius=15, wall=6, leg=7, base=12, chord=None, patch=100)
 
 
-def hexahedra(joint, on_half_corner=4, on_straight=0, layers=2):
-    """A mapped mesh. The counts are of elements round the section and through the base."""
-    side = 2 * on_half_corner + on_straight
+@dataclass(frozen=True)
+class Rings:
+    """A mapped mesh round a section. The counts are of elements along its outline."""
 
-    def outline(u, offset):
+    joint: HollowSection
+    on_half_corner: int
+    on_straight: int
+
+    @property
+    def side(self):
+        return 2 * self.on_half_corner + self.on_straight
+
+    def outline(self, u, offset):
         """(x, y) at element index u round the section, from the corner at -45 degrees."""
-        quarter, u = divmod(u, side)
-        turned = (min(u, on_half_corner) + max(u - side + on_half_corner, 0)) / on_half_corner
-        slid = np.clip(2 * (u - on_half_corner) / max(on_straight, 1) - 1, -1, 1)
-        out, along = joint.straight[:: -1 if quarter % 2 else 1]
-        on_arc = (joint.radius + offset) * np.exp(1j * np.pi / 4 * (turned - 1))
+        quarter, u = divmod(u, self.side)
+        half = self.on_half_corner
+        turned = (min(u, half) + max(u - self.side + half, 0)) / half
+        slid = np.clip(2 * (u - half) / max(self.on_straight, 1) - 1, -1, 1)
+        out, along = self.joint.straight[:: -1 if quarter % 2 else 1]
+        on_arc = (self.joint.radius + offset) * np.exp(1j * np.pi / 4 * (turned - 1))
         point = (out + 1j * slid * along + on_arc) * 1j ** int(quarter)
         return point.real, point.imag
 
-    def ring(u, offset):
-        x, y = outline(u, offset)
-        return np.array([x, joint.across_base(y)])
+    def base(self, offsets):
+        """Quadrilaterals in (x, s), inside and outside the first of the rings at these offsets."""
+        joint, side = self.joint, self.side
 
-    def square(u, half):
-        quarter, u = divmod(u, side)
-        point = half * (1 + 1j * (2 * u / side - 1)) * 1j ** int(quarter)
-        return np.array([point.real, point.imag])
+        def ring(u, offset):
+            x, y = self.outline(u, offset)
+            return np.array([x, joint.across_base(y)])
 
-    def between(offset, half, fractions):
-        def point(u, j):
-            return ring(u, offset) + at(fractions, j) * (square(u, half) - ring(u, offset))
+        def square(u, half):
+            quarter, u = divmod(u, side)
+            point = half * (1 + 1j * (2 * u / side - 1)) * 1j ** int(quarter)
+            return np.array([point.real, point.imag])
 
-        return grid(point, 4 * side, len(fractions) - 1)
+        def between(offset, half, fractions):
+            def point(u, j):
+                return ring(u, offset) + at(fractions, j) * (square(u, half) - ring(u, offset))
 
-    foot = np.linspace(-joint.wall, joint.leg, 4)
-    offsets = np.r_[foot, joint.leg + joint.base * np.array([0.3, 0.6, 0.9, 1.25])]
-    core, patch = np.linspace(-17, 17, side + 1), np.linspace(-joint.patch, joint.patch, side + 1)
-    rest = joint.patch + graded(120, 25, 3)
-    far = rest if joint.chord is None else np.linspace(joint.patch, np.pi * joint.chord, 6)
-    across = np.r_[-far[:0:-1], patch, far[1:]] if joint.chord else patch
-    quads = grid(lambda u, j: ring(u, at(offsets, j)), 4 * side, len(offsets) - 1)
-    quads += between(offsets[-1], joint.patch, [0, 0.15, 0.45, 1])
-    quads += between(offsets[0], core[-1], [0, 0.3, 1]) + rectangle(core, core)
-    if joint.chord:
-        quads += rectangle(rest, across) + rectangle(-rest, across)
-        quads += rectangle(patch, far) + rectangle(patch, -far)
-    bricks = sweep(quads, joint.on_base, np.linspace(0, joint.base, layers + 1))
+            return grid(point, 4 * side, len(fractions) - 1)
 
-    def in_wall(u, fraction, height):
-        x, y = outline(u, -joint.wall + fraction * (joint.wall + max(joint.leg - height, 0)))
+        core, patch = (np.linspace(-half, half, side + 1) for half in (17, joint.patch))
+        outside = grid(lambda u, j: ring(u, at(offsets, j)), 4 * side, len(offsets) - 1)
+        outside += between(offsets[-1], joint.patch, [0, 0.15, 0.45, 1])
+        if joint.chord:
+            rest = joint.patch + graded(120, 25, 3)
+            far = np.linspace(joint.patch, np.pi * joint.chord, 6)
+            across = np.r_[-far[:0:-1], patch, far[1:]]
+            outside += rectangle(rest, across) + rectangle(-rest, across)
+            outside += rectangle(patch, far) + rectangle(patch, -far)
+        return between(offsets[0], core[-1], [0, 0.3, 1]) + rectangle(core, core), outside
+
+    def in_wall(self, u, fraction, height):
+        joint = self.joint
+        x, y = self.outline(u, -joint.wall + fraction * (joint.wall + max(joint.leg - height, 0)))
         levelled = max(height - 30, 0) / (joint.height - 30)  # so that the top is flat
         return x, y, height + (1 - levelled) * joint.base_level(y)
 
+
+def hexahedra(joint, on_half_corner=4, on_straight=0, layers=2):
+    rings = Rings(joint, on_half_corner, on_straight)
+    foot = np.linspace(-joint.wall, joint.leg, 4)
+    beyond = joint.leg + joint.base * np.array([0.3, 0.6, 0.9, 1.25])
+    inside, outside = rings.base(np.r_[foot, beyond])
+    bricks = sweep(outside + inside, joint.on_base, np.linspace(0, joint.base, layers + 1))
     heights = np.r_[0, joint.leg / 2, joint.leg + joint.wall * np.array([0, 0.3, 0.6, 0.9, 1.3, 2])]
-    wall = rectangle(np.arange(4 * side + 1), np.linspace(0, 1, 4))
-    bricks += sweep(wall, in_wall, np.r_[heights, 30, 55, 95, joint.height])
-    return joint.deck(*merge(bricks), "C3D20R")
+    wall = rectangle(np.arange(4 * rings.side + 1), np.linspace(0, 1, 4))
+    bricks += sweep(wall, rings.in_wall, np.r_[heights, 30, 55, 95, joint.height])
+    points, elements = merge(bricks)
+    return joint.deck(points, [calculix.Part("C3D20R", elements)])
+
+
+def shells(joint, on_half_corner=4):
+    """The mid-surfaces of a tubular joint, with normals that point either way.
+
+    The chord inside the brace is 0.02 % thicker, so that CalculiX averages nothing at the weld.
+    """
+    rings = Rings(joint.mid_surfaces(), on_half_corner, 0)
+    inside, outside = (
+        [np.array([rings.joint.on_base(*point) for point in quad]) for quad in quads]
+        for quads in rings.base(joint.base * np.array([0, 0.6, 1.2, 1.8, 2.5]))
+    )
+    heights = np.r_[joint.wall * np.array([0, 0.6, 1.2, 1.8, 3]), 30, 55, 95, joint.height]
+    wall = rectangle(np.arange(4 * rings.side + 1), heights, lambda u, h: rings.in_wall(u, 0, h))
+    points, elements = merge(outside + inside + wall)
+    chord, plug, brace = np.split(elements, np.cumsum([len(outside), len(inside)]))
+    parts = [
+        calculix.Part("S8R", chord, "CHORD", joint.base),
+        calculix.Part("S8R", plug, "PLUG", 1.0002 * joint.base),
+        calculix.Part("S8R", brace, "BRACE", joint.wall),
+    ]
+    return rings.joint.deck(points, parts, joint.wall)
 
 
 def rounded_rectangle(occ, straight, radius, z):
@@ -182,7 +230,8 @@ def tetrahedra(joint):
         from_wall = np.hypot(offset, max(joint.leg - z, z - joint.leg - joint.wall, 0))
         return min(4.5 + 0.6 * from_base, 3 + 0.7 * from_wall, 12 if z > 0 else 25)
 
-    return joint.deck(*unstructured.mesh(build, size), "C3D10")
+    points, elements = unstructured.mesh(build, size)
+    return joint.deck(points, [calculix.Part("C3D10", elements)])
 
 
 def fillet_weld(occ, straight, radius, leg):

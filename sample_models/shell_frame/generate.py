@@ -60,12 +60,11 @@ def plates():
     }
 
 
-def model_deck():
-    sections = plates()
+def model_deck(sections, thickness):
     points, shells = merge([shell for group in sections.values() for shell in group])
     groups = np.split(shells, np.cumsum([len(group) for group in sections.values()])[:-1])
     parts = [
-        calculix.Part("S8R", group, name, THICKNESS[name])
+        calculix.Part("S8R", group, name, thickness[name])
         for name, group in zip(sections, groups, strict=True)
     ]
     within = {part.name: np.isin(np.arange(len(points)), part.elements) for part in parts}
@@ -91,4 +90,4 @@ def model_deck():
 
 
 if __name__ == "__main__":
-    calculix.solve(Path(__file__).parent, model_deck())
+    calculix.solve(Path(__file__).parent, model_deck(plates(), THICKNESS))

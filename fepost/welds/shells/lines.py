@@ -7,7 +7,7 @@ import numpy as np
 from fepost.welds.graphs import components, runs
 from fepost.welds.shells.mesh import ShellMesh
 from fepost.welds.shells.plates import Plates
-from fepost.welds.surface import WIDTH
+from fepost.welds.surface import WIDTH, following
 from fepost.welds.toes import Toes, toes_of
 from fepost.welds.vectors import frames, norm
 from fepost_readers.arrays import Ints, Mask
@@ -30,10 +30,10 @@ def found_lines(mesh: ShellMesh, borders: Mask) -> Ints:
     return line
 
 
-def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> Mask:
-    """(edges,) the line through the joints that `member` marks."""
+def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> tuple[Mask, Mask]:
+    """The edges of the line through the `member` joints, and the members alone on a free edge."""
     start, end, middle = mesh.edge_joints
-    edges = member[start] & member[end]
+    edges: Mask = member[start] & member[end]
     if member[middle[middle != start]].any():
         edges &= member[middle]
     corners = np.where(mesh.sizes > 4, mesh.sizes // 2, mesh.sizes)
@@ -54,11 +54,14 @@ def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> Mask:
     # A node by itself is taken as a point of the junction or fold that it lies on.
     alone = member & ~_touched(mesh, edges)
     edges |= meeting & alone[mesh.edge_joints].any(axis=0)
-    if len(stray := np.flatnonzero(member & ~_touched(mesh, edges))):
+    alone &= ~_touched(mesh, edges)
+    if len(stray := np.flatnonzero(alone & ~_touched(mesh, ~mesh.joining))):
         node = mesh.model.label(int(stray[0]))
-        problem = f"node {node} is neither on a junction of plates nor on a line with other nodes"
+        problem = (
+            f"node {node} is on no junction, on no plate's edge, and on no line with other nodes"
+        )
         raise InputError(problem, _ONE_LINE)
-    return edges
+    return edges, alone
 
 
 def _is_patch(mesh: ShellMesh, filled: Mask) -> bool:
@@ -96,6 +99,29 @@ def plate_toes(plates: Plates, line: Ints) -> tuple[Toes, Mask]:
     across, _, normal = toes.frames.transpose(1, 0, 2)
     turned = np.where((tip & first)[:, None, None], frames(-across, normal), toes.frames)
     return replace(toes, frames=turned), ~tip | first
+
+
+def rim_toes(plates: Plates, member: Mask) -> Toes:
+    """Toes at single joints of free edges, where a weld ends on the edge of a plate (type b).
+
+    Each is a line of its own for either direction along the edge.
+    """
+    skin, surface = plates.skin, plates.skin.surface
+    free = np.flatnonzero((plates.edge >= 0) & ~plates.mesh.joining[plates.edge])
+    leaving = free[member[plates.joint[surface.start[free]]]]
+    arriving = free[member[plates.joint[surface.end[free]]]]
+    corners = np.append(leaving, following(arriving))
+    across = np.vstack([surface.tangents(leaving)[0], -surface.tangents(arriving)[1]])
+    normal, no = skin.normals(corners), np.zeros(len(corners), bool)
+    return Toes(
+        nodes=surface.start[corners],
+        corners=corners,
+        frames=frames(np.cross(normal, across), normal),
+        line=np.arange(len(corners)),
+        half_edges=np.append(leaving, arriving),
+        closed=no,
+        sharp=no,
+    )
 
 
 def _without_repeats(plates: Plates, chain: Ints) -> list[Ints]:

@@ -70,7 +70,7 @@ class ShellMesh:
     @cached_property
     def joint(self) -> Ints:
         """(slots,) what the cells are joined by."""
-        return self.joint_of_node[self.nodes[0]]
+        return np.asarray(self.joint_of_node[self.nodes[0]])
 
     @cached_property
     def position(self) -> Floats:
@@ -81,7 +81,7 @@ class ShellMesh:
     def cell_index(self) -> Ints:
         """(cells,) counted through the model's blocks, as in its element sets."""
         counts = [len(block.labels) for block in self.model.cells]
-        return np.cumsum([0, *counts])[self.block] + self.row
+        return np.asarray(np.cumsum([0, *counts])[self.block] + self.row)
 
     @cached_property
     def thickness(self) -> Floats:

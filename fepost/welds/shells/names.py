@@ -8,8 +8,6 @@ import numpy as np
 from fepost.welds.shells.mesh import ShellMesh
 from fepost_readers.arrays import Ints
 
-FACES = ("top", "bottom")
-
 
 def set_names(mesh: ShellMesh) -> list[str]:
     """For each cell the smallest element set that holds it but not all shells, or "plate"."""
@@ -25,10 +23,11 @@ def set_names(mesh: ShellMesh) -> list[str]:
     return list(names)
 
 
-def plate_names(cell_names: Sequence[str], plates: Sequence[Ints]) -> list[str]:
+def plate_names(cell_names: Sequence[str], plates: Sequence[Ints], suffix: str) -> list[str]:
     """A distinct name for each of a weld's plates, given their cells along the weld."""
     names = [
-        Counter(cell_names[c] for c in cells.tolist()).most_common(1)[0][0] for cells in plates
+        Counter(cell_names[c] for c in cells.tolist()).most_common(1)[0][0] + suffix
+        for cells in plates
     ]
     counts, seen = Counter(names), Counter[str]()
     numbered = []

@@ -1,22 +1,23 @@
 """Plans for welds on shell meshes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fepost.job.extrapolation import LINEARISED
+from fepost.job.record import Point
 from fepost.job.welds import Weld
 from fepost.welds.graphs import split_by
 from fepost.welds.hot_spot import extrapolated, toe_points
 from fepost.welds.plan import Plan, at_nodes
 from fepost.welds.screening import surface_plan
-from fepost.welds.shells.lines import found_lines, given_edges, plate_toes
+from fepost.welds.shells.faces import Faces
+from fepost.welds.shells.lines import found_lines, given_edges, plate_toes, rim_toes
 from fepost.welds.shells.mesh import BEHAVIOURS, ShellMesh, shell_mesh
-from fepost.welds.shells.names import FACES, plate_names, set_names
+from fepost.welds.shells.names import plate_names, set_names
 from fepost.welds.shells.plates import Plates, borders
-from fepost.welds.shells.stress import FaceStress, OwnStress
 from fepost.welds.solids import THICKNESS_TOLERANCE, Solids
 from fepost.welds.toes import Toes
 from fepost.welds.vectors import norm
@@ -25,8 +26,6 @@ from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
 
 _ON_SOLID = "the shell ends on a solid here; only the shell is assessed, not the solid"
-_TURN_OVER = np.array([[1], [-1], [-1]])
-"""Makes a frame of the top face one of the bottom face."""
 
 
 class Shells:
@@ -36,6 +35,9 @@ class Shells:
 
     def __init__(self, model: FEModel, mm: float) -> None:
         self.model, self.mm = model, mm
+        # A node can belong to a shell and a solid, so the nodes of both are sorted out here.
+        self.behaviours = (*BEHAVIOURS, *Solids.behaviours)
+        self._solids = Solids(model, mm)
 
     def plans(self, weld: Weld, nodes: Ints | None) -> list[Plan]:
         """One plan for each plate and face at the nodes, or at all junctions and folds."""
@@ -51,9 +53,11 @@ class Shells:
                 'Use method = "hot-spot", or model the joint with solids or as a 2D section.',
             )
         plans = self._plated.plans(weld, nodes[on_plate]) if self._plated and on_plate.any() else []
-        if not on_plate.all():  # the others belong to a skin, and so to the solid below it
-            plans += Solids(self.model, self.mm).plans(weld, nodes[~on_plate])
-        return plans
+        of_solids = np.zeros(len(nodes), bool)
+        for block in self._solids.cells:
+            of_solids |= np.isin(nodes, block.nodes)
+        rest = nodes[of_solids & (~on_plate | (weld.method == "surface"))]
+        return plans + (self._solids.plans(weld, rest) if len(rest) else [])
 
     @cached_property
     def _plated(self) -> "_Plated | None":
@@ -81,33 +85,50 @@ class _Plated:
             member[self.mesh.joint_of_node[nodes]] = True
         if weld.method == "surface":
             return self._screened(weld, member)
-        plates = self.plates
         if nodes is None:
-            line = found_lines(self.mesh, plates.cut)
-        else:
-            edges = given_edges(self.mesh, plates.cut, member)
-            line = np.where(edges, 0, -1)
-            if (edges & ~plates.cut).any():
-                plates = Plates(self.mesh, plates.cut | edges)
-        return list(self._at_toes(weld, plates, line, member)) if (line >= 0).any() else []
+            return self._on_lines(
+                weld, self.plates, found_lines(self.mesh, self.plates.cut), member
+            )
+        plates = self.plates
+        edges, on_rim = given_edges(self.mesh, plates.cut, member)
+        if (edges & ~plates.cut).any():
+            plates = Plates(self.mesh, plates.cut | edges)
+        plans = self._on_lines(weld, plates, np.where(edges, 0, -1), member)
+        if on_rim.any():
+            toes = rim_toes(plates, on_rim)
+            plans += self._at_toes(weld, plates, toes, [np.arange(len(toes.nodes))], " edge")
+        return plans
 
-    def _at_toes(self, weld: Weld, plates: Plates, line: Ints, member: Mask) -> Iterator[Plan]:
+    def _on_lines(self, weld: Weld, plates: Plates, line: Ints, member: Mask) -> list[Plan]:
+        if (line < 0).all():
+            return []
         toes, kept = plate_toes(plates, line)
-        plan, own = self._read_at(plates, toes, weld), _own_stress(plates)
-        cells = plates.skin.surface.face_of[toes.half_edges]
         points = np.flatnonzero(kept & member[plates.joint[toes.nodes]])
-        numbers = line[plates.edge[toes.half_edges]]
-        for on_line in (points[part] for part in split_by(numbers[points])):
-            sides = [on_line[part] for part in split_by(toes.line[on_line])]
+        welds = [points[part] for part in split_by(line[plates.edge[toes.half_edges[points]]])]
+        return list(self._at_toes(weld, plates, toes, welds))
+
+    def _at_toes(
+        self, weld: Weld, plates: Plates, toes: Toes, welds: Sequence[Ints], suffix: str = ""
+    ) -> Iterator[Plan]:
+        """`welds` holds the points of each weld. They fall into sides, one for each plate."""
+        plan, faces = self._read_at(plates, toes, weld), Faces(plates)
+        cells = plates.skin.surface.face_of[toes.half_edges]
+        for number, points in enumerate(welds):
+            sides = [points[part] for part in split_by(toes.line[points])]
             sides.sort(key=lambda side: (-len(side), cells[side].min()))
-            names = plate_names(self._cell_names, [cells[side] for side in sides])
-            chosen = _pointed_at(plan, sides, np.array(weld.toward)) if weld.toward else None
-            for index, (name, side) in enumerate(zip(names, sides, strict=True)):
-                if chosen is None or index == chosen:
-                    one = replace(plan.take(side), line=int(numbers[side[0]]))
-                    if self.mesh.on_solid[plates.edge[toes.half_edges[side]]].any():
-                        one = one.warning(_ON_SOLID)
-                    yield from _on_both_faces(one, own, f" / {name}")
+            names = plate_names(self._cell_names, [cells[side] for side in sides], suffix)
+            chosen = (
+                range(len(sides))
+                if weld.toward is None
+                else _toward(plates, toes, sides, weld.toward)
+            )
+            for index in chosen:
+                # With only its own line, so that the time does not grow with the number of others.
+                own = replace(plan.points, lines=(plan.points.lines[toes.line[sides[index][0]]],))
+                one = replace(plan, points=own, line=number).take(sides[index])
+                if self.mesh.on_solid[plates.edge[toes.half_edges[sides[index]]]].any():
+                    one = one.warning(_ON_SOLID)
+                yield from faces.plans(one, f" / {names[index]}")
 
     def _read_at(self, plates: Plates, toes: Toes, weld: Weld) -> Plan:
         """The plan for the top face, whose rows and nodes are vertices."""
@@ -118,11 +139,12 @@ class _Plated:
         else:
             plan, paths = extrapolated(plates.skin, toes, weld, used, self.mm)
             # On a solid, a path that turns up has met a weld. Here it only follows a curved plate.
-            reached, flags = paths.reached[:, -1], plan.points.flags
-            points = replace(
-                plan.points, flags={**flags, "meets-weld": flags["meets-weld"] & ~reached}
-            )
-            plan = replace(plan, points=points, valid=reached)
+            reached, flags = paths.reached[:, -1], dict(plan.points.flags)
+            flags["meets-weld"] = flags["meets-weld"] & ~reached
+            # From a corner, the path crosses its cell diagonally, which makes it no coarser.
+            coarse = flags["coarse-mesh"]
+            flags["coarse-mesh"] = coarse & (~toes.sharp | np.roll(coarse, 1) | np.roll(coarse, -1))
+            plan = replace(plan, points=replace(plan.points, flags=flags), valid=reached)
         contradicted = np.abs(measured / used - 1) > THICKNESS_TOLERANCE
         return plan.flagging("wrong-thickness", contradicted, measured)
 
@@ -132,19 +154,15 @@ class _Plated:
         vertices = np.flatnonzero(member[plates.joint])
         order = vertices[np.argsort(plates.joint[vertices], kind="stable")]
         rank = np.arange(len(order)) - np.searchsorted(plates.joint[order], plates.joint[order])
-        thickness, own = self.mm * plates.mean(self.mesh.thickness), _own_stress(plates)
+        thickness, faces = self.mm * plates.mean(self.mesh.thickness), Faces(plates)
         plans: list[Plan] = []
         for number, part in enumerate(split_by(rank), 1):
             chosen = np.sort(order[part])
             plan = surface_plan(plates.skin, chosen, weld)
             used = plan.points.thickness if weld.thickness else thickness[chosen]
             plan = replace(plan, points=replace(plan.points, thickness=used, flags={}))
-            plans += _on_both_faces(plan, own, f" / junction plate {number}" if number > 1 else "")
+            plans += faces.plans(plan, f" / junction plate {number}" if number > 1 else "")
         return plans
-
-
-def _own_stress(plates: Plates) -> tuple[OwnStress, OwnStress]:
-    return OwnStress(plates, averaged=False), OwnStress(plates, averaged=True)
 
 
 def _linearised(plates: Plates, toes: Toes, weld: Weld, thickness: Floats, mm: float) -> Plan:
@@ -159,44 +177,19 @@ def _linearised(plates: Plates, toes: Toes, weld: Weld, thickness: Floats, mm: f
     )
 
 
-def _pointed_at(plan: Plan, sides: list[Ints], toward: Floats) -> int:
-    """The side whose plate leads most directly from the weld to the point."""
-    position, frame = plan.points.position, plan.points.frame
-    assert position is not None and frame is not None
-    nearness = []
+def _toward(plates: Plates, toes: Toes, sides: Sequence[Ints], point: Point) -> list[int]:
+    """The sides on the plate that leads to the point, and others where that one does not reach."""
+    surface, nearness = plates.skin.surface, []
     for side in sides:
-        offset = toward - position[side]
-        step = 0.5 * norm(offset).min()
-        nearness.append(norm(offset - step * frame[side, 0]).min())
-    return int(np.argmin(nearness))
-
-
-def _on_both_faces(plan: Plan, own: tuple[OwnStress, OwnStress], name: str) -> Iterator[Plan]:
-    """From a plan on the mid-surface, those that read the model's stress at the model's nodes."""
-    plates = own[0].plates
-    slots, frame = plates.slot[plan.nodes], plan.points.frame
-    assert frame is not None
-    far_side = np.arange(plan.rows.shape[1]) * (plan.rule == LINEARISED)
-    keys, rows = np.unique(2 * plan.rows + far_side[:, None], return_inverse=True)
-    for face, face_name in enumerate(FACES):
-        nodes, turn = plates.nodes(slots, face), _TURN_OVER**face
-        source = FaceStress(own, keys // 2, keys % 2 ^ face)
-        triangles = plan.points.triangles
-        points = replace(
-            plan.points,
-            name=f"{name} / {face_name}",
-            nodes=nodes,
-            position=plates.mesh.model.points[nodes],
-            frame=turn * frame,
-            triangles=triangles[:, ::-1] if face and triangles is not None else triangles,
-        )
-        yield replace(
-            plan,
-            points=points,
-            rows=rows.reshape(plan.rows.shape),
-            frames=turn * plan.frames,
-            source=source,
-            for_stress=source.judge,
-            # An expanded shell carries its shear force evenly, right out to its faces.
-            traction_free=not plates.mesh.expanded.any(),
-        )
+        offset = np.array(point) - surface.points[toes.nodes[side]]
+        nearness.append(norm(offset - 0.5 * norm(offset).min() * toes.frames[side, 0]).min())
+    plate = plates.plate[surface.face_of[toes.corners[[side[0] for side in sides]]]]
+    others = plate != plate[np.argmin(nearness)]
+    chosen: list[int] = []
+    covered: set[int] = set()
+    for index in np.lexsort((nearness, others)).tolist():
+        joints = set(plates.joint[toes.nodes[sides[index]]].tolist())
+        if not others[index] or joints - covered:
+            chosen.append(index)
+            covered |= joints
+    return sorted(chosen)

@@ -30,7 +30,7 @@ class Plates:
     @cached_property
     def _joined(self) -> Mask:
         """(pairs,)"""
-        return ~self.cut[self.mesh.edge[self.mesh.pairs[0]]]
+        return np.asarray(~self.cut[self.mesh.edge[self.mesh.pairs[0]]])
 
     @cached_property
     def _sheets(self) -> Ints:
@@ -85,7 +85,7 @@ class Plates:
 
     def nodes(self, slots: Ints, face: Ints | int) -> Ints:
         """The model's nodes on the plate's top face (0) or bottom face (1)."""
-        return self.mesh.nodes[face ^ self.turned[slots // WIDTH], slots]
+        return np.asarray(self.mesh.nodes[face ^ self.turned[slots // WIDTH], slots])
 
     @cached_property
     def skin(self) -> Skin:
@@ -117,7 +117,7 @@ class Plates:
 
 def borders(mesh: ShellMesh) -> Mask:
     """(edges,) junctions, folds, steps in thickness and free edges."""
-    cut = mesh.edge_cells != 2
+    cut: Mask = mesh.edge_cells != 2
     thickness = mesh.thickness[mesh.sides[:2]].mean(axis=0)[mesh.pairs]
     step = thickness.max(axis=0) > STEP * thickness.min(axis=0)
     cut[mesh.edge[mesh.pairs[0]]] = step | (_fold_angles(mesh) >= SHARP)

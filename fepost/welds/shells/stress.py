@@ -1,21 +1,15 @@
-"""The stress on one face of the plates, with nothing in it from across a junction."""
+"""The stress of each plate, with nothing in it from across a junction."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
-from fepost.welds.plan import Plan
 from fepost.welds.shells.mesh import BEHAVIOURS
 from fepost.welds.shells.plates import Plates
 from fepost.welds.surface import WIDTH
-from fepost.welds.vectors import any_tangent, norm, sum_by
+from fepost.welds.vectors import any_tangent, norm
 from fepost_readers.arrays import Floats, Ints, Mask
-from fepost_readers.errors import InputError
-from fepost_readers.model import Stress
-
-_NEGLIGIBLE = 2e-3
-"""A weight that only comes from rounded coordinates, or from a path along an edge."""
 
 Terms = tuple[Ints, Floats]
 """Vertices and their weights in a sum."""
@@ -60,15 +54,19 @@ class OwnStress:
         nodal = np.repeat(mesh.expanded, WIDTH) | self.averaged
         mixed = np.zeros(len(plates.slot), bool)
         mixed[plates.vertex[shared & nodal]] = True
+        if self.averaged:  # between opposed normals, it is the mean of the two faces
+            turned = plates.mean(np.repeat(1.0 * (plates.turned & ~mesh.expanded), WIDTH))
+            mixed |= (turned > 0) & (turned < 1)
         return mixed
 
     def terms(self, vertices: Ints) -> tuple[Ints, Ints, Floats]:
         """Index into `vertices`, slot and weight. A vertex with no term has no stress."""
         mixed = self.mixed[vertices]
+        parts: list[tuple[Ints, Ints, Floats]]
         parts = [(np.flatnonzero(~mixed), vertices[~mixed], np.ones(np.count_nonzero(~mixed)))]
-        for index in np.flatnonzero(mixed):
-            sources, weights = self._extrapolated(int(vertices[index]))
-            parts.append((np.full(len(sources), index), sources, weights))
+        for row in np.flatnonzero(mixed).tolist():
+            sources, weights = self._extrapolated(int(vertices[row]))
+            parts.append((np.full(len(sources), row), sources, weights))
         index, sources, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
         term, slots = self._slots_of(sources)
         return index[term], slots, (weights / np.bincount(term, minlength=len(sources)))[term]
@@ -102,11 +100,7 @@ class OwnStress:
             if corners < 3:
                 return None
             if place >= corners:
-                ends = faces[cell, [place - corners, (place + 1) % corners]].tolist()
-                first, second = (self._own_or_extrapolated(end) for end in ends)
-                if not (len(first[0]) and len(second[0])):
-                    return None
-                return np.append(first[0], second[0]), np.append(first[1], second[1]) / 2
+                return self._between_corners(faces[cell, : 2 * corners], place - corners)
             before, after = (place - 1) % corners, (place + 1) % corners
             for line in faces[cell, [[corners + place, after], [corners + before, before]]]:
                 if not self.mixed[line].any():
@@ -117,6 +111,22 @@ class OwnStress:
         points = self.plates.skin.surface.points
         beyond = norm(points[middle] - points[vertex]) / norm(points[far] - points[middle])
         return np.append(middle, far), np.append(1 + beyond, -beyond) / len(lines)
+
+    def _between_corners(self, cell: Ints, edge: int) -> Terms | None:
+        """The middle of a cell's edge. In a quadrilateral, it bulges as the opposite edge does."""
+        corners = len(cell) // 2
+        ends = [
+            self._own_or_extrapolated(end) for end in cell[[edge, (edge + 1) % corners]].tolist()
+        ]
+        if not all(len(sources) for sources, _ in ends):
+            return None
+        terms = [(sources, weights / 2) for sources, weights in ends]
+        if corners == 4:
+            opposite = cell[[(edge + 2) % 4, (edge + 3) % 4, 4 + (edge + 2) % 4]]
+            if not self.mixed[opposite].any():
+                terms.append((opposite, np.array([-0.5, -0.5, 1.0])))
+        sources, weights = zip(*terms, strict=True)
+        return np.concatenate(sources), np.concatenate(weights)
 
     def _own_or_extrapolated(self, vertex: int) -> Terms:
         return (
@@ -154,45 +164,3 @@ def _flatness(points: Floats) -> float:
     centre = points.mean(axis=0)
     _, spread, axes = np.linalg.svd(points - centre, full_matrices=False)
     return float(spread[1] / max(abs(centre @ axes[1]), 1e-3 * spread[0]))
-
-
-class FaceStress:
-    """The source of a plan: each row is a vertex on the top (0) or the bottom face (1)."""
-
-    def __init__(self, own: tuple[OwnStress, OwnStress], vertices: Ints, faces: Ints) -> None:
-        """`own` is for files with values cell by cell, and for those with one value a node."""
-        self._own, self._vertices, self._faces = own, vertices, faces
-        self._terms = cache(lambda averaged: own[averaged].terms(vertices))
-
-    def __call__(self, stress: Stress) -> Floats:
-        """A row without stress of its own is 0. `judge` refuses the points that would need it."""
-        row, slots, weights = self._terms(stress.shells_averaged)
-        values = self._at(slots, self._faces[row], stress)
-        return sum_by(row, weights[:, None] * values, len(self._vertices))
-
-    def judge(self, plan: Plan, stress: Stress) -> Plan:
-        """With flags at the points that depend on a node of an averaged junction."""
-        mixed = self._own[stress.shells_averaged].mixed[self._vertices]
-        lost = np.bincount(self._terms(stress.shells_averaged)[0], minlength=len(mixed)) == 0
-        counts = (np.abs(plan.shape) > _NEGLIGIBLE) & plan.valid[:, None, None]
-        plan = plan.refusing("no-own-stress", (counts & lost[plan.rows]).any(axis=(1, 2)))
-        extrapolated = (counts & mixed[plan.rows]).any(axis=(1, 2))
-        return plan.flagging("junction-averaged", extrapolated & plan.valid)
-
-    def _at(self, slots: Ints, faces: Ints, stress: Stress) -> Floats:
-        plates, cells = self._own[0].plates, slots // WIDTH
-        mesh, values = plates.mesh, np.full((len(slots), 6), np.nan)
-        expanded = mesh.expanded[cells]
-        values[expanded] = stress.nodal[plates.nodes(slots, faces)[expanded]]
-        for block in np.unique(mesh.block[cells[~expanded]]).tolist():
-            if block not in stress.top or block not in stress.bottom:
-                raise InputError(
-                    "the results do not hold the stress on both faces of the shells, so their "
-                    "bending is unknown",
-                    "Write the stress on the top and the bottom face. In CalculiX, that is "
-                    "OUTPUT=3D; in Abaqus, the section points SPOS and SNEG.",
-                )
-            for side, array in enumerate((stress.top[block], stress.bottom[block])):
-                here = (mesh.block[cells] == block) & (faces ^ plates.turned[cells] == side)
-                values[here] = array[mesh.row[cells[here]], mesh.column[slots[here]]]
-        return values

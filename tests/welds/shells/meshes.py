@@ -48,13 +48,13 @@ def shell_model(plates, kind="quad4", averaged=False, turn_share=0.0, rotation=N
     cells = [(plate, cell) for plate in plates for cell in plate.cells(kind)]
     points, nodes = merge([cell for _, cell in cells])
     faces = np.array([[[p.stress(x, side) for x in cell] for p, cell in cells] for side in (1, -1)])
+    turned = np.random.default_rng(1).random(len(nodes)) < turn_share
+    order = TURNED[nodes.shape[1]]
+    nodes[turned], faces[:, turned] = nodes[turned][:, order], faces[::-1, turned][:, :, order]
     if averaged:
         sums = np.zeros((len(points), 2, 3, 3))
         np.add.at(sums, nodes, faces.transpose(1, 2, 0, 3, 4))
         faces = (sums.transpose(1, 0, 2, 3) / np.bincount(nodes.ravel())[:, None, None])[:, nodes]
-    turned = np.random.default_rng(1).random(len(nodes)) < turn_share
-    order = TURNED[nodes.shape[1]]
-    nodes[turned], faces[:, turned] = nodes[turned][:, order], faces[::-1, turned][:, :, order]
     node_sets = {name: np.flatnonzero(member(*points.T)) for name, member in sets.items()}
     if rotation is not None:
         points, faces = points @ rotation.T, rotation @ faces @ rotation.T

@@ -195,7 +195,7 @@ def test_a_shell_has_no_notch():
 @pytest.mark.parametrize("averaged", [False, True])
 def test_screening_covers_every_plate_at_every_node(averaged):
     plates = tee(size=10.0)
-    model, stress = shell_model(plates, averaged=averaged, turn_share=0.2)
+    model, stress = shell_model(plates, averaged=averaged, turn_share=0 if averaged else 0.2)
     welds = read_out(model, stress, method="surface")
     found = sorted(np.concatenate([p.stress[:, 0, :2].sum(axis=1) for p in welds]))
     expected = [

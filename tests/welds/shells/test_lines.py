@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import fepost_readers
 from fepost_readers.errors import InputError
 from fepost_readers.model import Cells
 from tests.welds.shells.meshes import Plate, linear_field, on_junction, read_out, shell_model, tee
@@ -107,7 +108,7 @@ def test_one_node_of_a_junction_is_enough():
     ("member", "problem"),
     [
         (lambda x, y, z: (z == 0) & (x > 0), "cover whole elements"),
-        (lambda x, y, z: (x == 8) & (y == 10), "neither on a junction"),
+        (lambda x, y, z: (x == 8) & (y == 10), "on no junction"),
     ],
 )
 def test_a_set_that_is_no_line_is_refused(kind, member, problem):
@@ -154,3 +155,42 @@ def test_a_shell_that_stands_on_a_solid_is_found_and_keeps_its_own_stress():
         for found, same in zip(welds, expected, strict=True):
             np.testing.assert_allclose(found.stress, same.stress, atol=0.05)
         assert any("solid" in warning for warning in welds[0].warnings)
+
+
+@pytest.mark.parametrize("kind", ["quad4", "tri6"])
+def test_a_gusset_in_the_plane_of_a_plate_is_read_along_both_edges(kind):
+    gusset = flat(STATIONS[:6], -STATIONS[::-1])
+    model, stress = shell_model([flat(), gusset], kind, END=lambda x, y, z: (x == 20) & (y == 0))
+    welds = read_out(model, stress, nodes="END", extrapolation="type-b")
+    found = {
+        (*np.round(p.frame[0, 0, :2]), round(p.frame[0, 2, 2])): p.stress[0, 0, 0] for p in welds
+    }
+    expected = {(1, 0, side): FIELD((20, 0, 0), side)[0, 0] for side in (1, -1)}
+    expected |= {(0, -1, side): FIELD((20, 0, 0), side)[1, 1] for side in (1, -1)}
+    assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_toward_never_leaves_a_node_out():
+    plates = [*tee(), Plate(lambda u, v: (u, 20, v), STATIONS, STATIONS, FIELD)]
+    model, stress = shell_model(plates, WELD=on_junction)
+    welds = read_out(model, stress, nodes="WELD", toward=(30, 10, 0))
+    assert {node for points in welds for node in points.nodes} == set(model.node_sets["WELD"])
+
+
+@pytest.mark.parametrize("kind", ["quad4", "quad8"])
+def test_nodal_values_between_opposed_normals_are_never_used(kind):
+    clean = read_out(*shell_model(tee(), kind, averaged=True))
+    welds = read_out(*shell_model(tee(), kind, averaged=True, turn_share=0.1))
+    for points, same in zip(welds, clean, strict=True):
+        assessed = np.isfinite(points.stress[:, 0, 0])
+        assert assessed.any()
+        np.testing.assert_allclose(points.stress[assessed], same.stress[assessed], atol=0.05)
+
+
+def test_a_skin_on_a_solid_is_no_plate(samples):
+    model = fepost_readers.read(samples / "inclined_attachment" / "model.frd")
+    stress = model.stress(model.select(1))
+    faces = model.cells[0].nodes[:, [0, 1, 2, 4, 5, 6]]
+    skin = Cells("tri6", "shell", faces, np.arange(len(faces)) + 10**6, np.full(len(faces), 0.01))
+    (found,) = read_out(replace(model, cells=(*model.cells, skin)), stress, nodes="TOE")
+    np.testing.assert_array_equal(found.stress, read_out(model, stress, nodes="TOE")[0].stress)

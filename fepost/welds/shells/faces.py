@@ -1,0 +1,124 @@
+"""From the mid-surface to the two faces of a plate, and to the model's nodes and stress."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from fepost.job.extrapolation import LINEARISED
+from fepost.welds.plan import Plan
+from fepost.welds.shells.plates import Plates
+from fepost.welds.shells.stress import OwnStress
+from fepost.welds.surface import WIDTH
+from fepost.welds.vectors import sum_by
+from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.errors import InputError
+from fepost_readers.model import Stress
+
+_NEGLIGIBLE = 2e-3
+"""A weight that only comes from rounded coordinates, or from a path along an edge."""
+_TURN_OVER = np.array([[1], [-1], [-1]])
+"""Makes a frame of the top face one of the bottom face."""
+
+
+class Faces:
+    def __init__(self, plates: Plates) -> None:
+        self._plates = plates
+        self._own = OwnStress(plates, averaged=False), OwnStress(plates, averaged=True)
+        # CalculiX's S3 locks, and writes about a third of the bending stress.
+        is_s3 = plates.mesh.expanded & (plates.mesh.sizes == 3)
+        self._on_s3 = plates.mean(np.repeat(1.0 * is_s3, WIDTH)) > 0
+        # An expanded shell carries its shear force evenly, right out to its faces.
+        self._traction_free = not plates.mesh.expanded.any()
+
+    def plans(self, plan: Plan, name: str) -> Iterator[Plan]:
+        """The plans for both faces, from one whose rows and nodes are vertices."""
+        plates = self._plates
+        plan = plan.refusing("no-bending", _depends_on(plan, self._on_s3))
+        slots, frame, triangles = plates.slot[plan.nodes], plan.points.frame, plan.points.triangles
+        assert frame is not None
+        far_side = np.arange(plan.rows.shape[1]) * (plan.rule == LINEARISED)
+        keys, rows = np.unique(2 * plan.rows + far_side[:, None], return_inverse=True)
+        for face, face_name in enumerate(("top", "bottom")):
+            nodes, turn = plates.nodes(slots, face), _TURN_OVER**face
+            source = _FaceStress(self._own, keys // 2, keys % 2 ^ face)
+            points = replace(
+                plan.points,
+                name=f"{name} / {face_name}",
+                nodes=nodes,
+                position=plates.mesh.model.points[nodes],
+                frame=turn * frame,
+                triangles=triangles[:, ::-1] if face and triangles is not None else triangles,
+            )
+            yield replace(
+                plan,
+                points=points,
+                rows=rows.reshape(plan.rows.shape),
+                frames=turn * plan.frames,
+                source=source,
+                for_stress=source.judge,
+                traction_free=self._traction_free,
+            )
+
+
+def _depends_on(plan: Plan, rows: Mask) -> Mask:
+    """(points,) whether a point that is still valid needs any of these rows."""
+    needed = (np.abs(plan.shape) > _NEGLIGIBLE) & rows[plan.rows]
+    return np.asarray(needed.any(axis=(1, 2)) & plan.valid)
+
+
+class _FaceStress:
+    """The source of a plan: each row is a vertex on the top (0) or the bottom face (1)."""
+
+    def __init__(self, own: tuple[OwnStress, OwnStress], vertices: Ints, faces: Ints) -> None:
+        """`own` is for files with values cell by cell, and for those with one value a node."""
+        self._own, self._vertices, self._faces = own, vertices, faces
+        self._terms = cache(lambda averaged: own[averaged].terms(vertices))
+
+    def __call__(self, stress: Stress) -> Floats:
+        """A row without stress of its own is 0. `judge` refuses the points that would need it."""
+        row, slots, weights = self._terms(stress.shells_averaged)
+        values = self._at(slots, self._faces[row], stress)
+        return sum_by(row, weights[:, None] * values, len(self._vertices))
+
+    def judge(self, plan: Plan, stress: Stress) -> Plan:
+        """With flags at the points that depend on values which are not the face's own."""
+        plan = plan.refusing("no-bending", _depends_on(plan, self._on_s4r(stress)))
+        mixed = self._own[stress.shells_averaged].mixed[self._vertices]
+        lost = np.bincount(self._terms(stress.shells_averaged)[0], minlength=len(mixed)) == 0
+        plan = plan.refusing("no-own-stress", _depends_on(plan, lost))
+        # Halfway along a quadratic cell, the weights of the nodes at its end cancel.
+        share = np.abs((plan.shape * mixed[plan.rows]).sum(axis=2))
+        extrapolated = (share > _NEGLIGIBLE).any(axis=1)
+        return plan.flagging("junction-averaged", extrapolated & plan.valid)
+
+    def _on_s4r(self, stress: Stress) -> Mask:
+        """(rows,) CalculiX's S4R has one integration point, and writes its value on both faces.
+
+        Even without bending, any other element leaves round-off that differs between them.
+        """
+        plates = self._own[0].plates
+        mesh, slots = plates.mesh, plates.slot[self._vertices]
+        same: Mask = mesh.expanded[slots // WIDTH] & (mesh.sizes[slots // WIDTH] == 4)
+        top, bottom = stress.nodal[mesh.nodes[:, slots[same]]]
+        same[same.copy()] = (top == bottom).all(axis=1) & top.any(axis=1)
+        return same
+
+    def _at(self, slots: Ints, faces: Ints, stress: Stress) -> Floats:
+        plates, cells = self._own[0].plates, slots // WIDTH
+        mesh, values = plates.mesh, np.full((len(slots), 6), np.nan)
+        expanded = mesh.expanded[cells]
+        values[expanded] = stress.nodal[plates.nodes(slots, faces)[expanded]]
+        for block in np.unique(mesh.block[cells[~expanded]]).tolist():
+            if block not in stress.top or block not in stress.bottom:
+                raise InputError(
+                    "the results do not hold the stress on both faces of the shells, so their "
+                    "bending is unknown",
+                    "Write the stress on the top and the bottom face. In CalculiX, that is "
+                    "OUTPUT=3D; in Abaqus, the section points SPOS and SNEG.",
+                )
+            for side, array in enumerate((stress.top[block], stress.bottom[block])):
+                here = (mesh.block[cells] == block) & (faces ^ plates.turned[cells] == side)
+                values[here] = array[mesh.row[cells[here]], mesh.column[slots[here]]]
+        return values
