@@ -19,7 +19,7 @@ from fepost.output.data import flag_meanings
 from tests.pipeline.jobs import invoke
 
 DOCS = Path(__file__).parent.parent / "docs"
-PAGES = ["job-file", "commands", "results", "load-files", "batch", "python"]
+PAGES = ["job-file", "commands", "results", "load-files", "batch", "python", "validation"]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 
 

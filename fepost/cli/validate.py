@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -111,6 +112,7 @@ def _show(result: "Validation", title: str) -> None:
     shown = {
         "ratio": ("ratio_median", ".2f"),
         "lowest": ("ratio_min", ".2f"),
+        "FAT used": ("fat", ".0f"),
         "slope": ("slope", "g"),
         "scatter": ("scatter", ".2f"),
         "mean": ("mean_fat", ".0f"),
@@ -118,17 +120,23 @@ def _show(result: "Validation", title: str) -> None:
     }
     rows = [
         [record["criterion"], *(_figure(record[key], form) for key, form in shown.values())]
-        + [record["curve"]]
         for record in records
         if record["loading"] == "all"
     ]
-    terminal.table(("criterion", *shown, "held against"), rows, tuple(shown))
+    terminal.table(("criterion", *shown), rows, tuple(shown))
 
     reasons: dict[str, list[str]] = {}
     for name, reason in result.left_out:
         reasons.setdefault(reason, []).append(name)
     terminal.listing("Left out", [f"{why}: {', '.join(names)}" for why, names in reasons.items()])
-    terminal.listing("Notes", result.notes)
+    terminal.listing("Notes", [*result.notes, *_flag_counts(result)])
+
+
+def _flag_counts(result: "Validation") -> list[str]:
+    raised = Counter(flag for text in result.predictions["flags"] for flag in text.split(";"))
+    counts = ", ".join(f"{flag} {count}" for flag, count in raised.most_common() if flag)
+    total = len(result.predictions["flags"])
+    return [f"Flags on the {total} predictions: {counts}."] if counts else []
 
 
 def _unsafe(record: Mapping[str, Any]) -> str:

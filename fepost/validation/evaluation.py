@@ -16,6 +16,7 @@ from fepost.job.job import Job, with_criteria
 from fepost.output import folder as folders
 from fepost.output.tables import write_csv
 from fepost.progress import Progress, silent
+from fepost.resistance.curve import REFERENCE_CYCLES
 from fepost.validation import statistics
 from fepost.validation.prediction import Rig, event_of
 from fepost.validation.specimens import BACKSTROM, Specimen, read_series
@@ -131,6 +132,11 @@ def validate(
             f"The table is taken to hold {method} stress. If it holds nominal stress, give the "
             "stress concentration factors, or the method nominal."
         )
+    if len(series.specimens) < statistics.FEWEST_FOR_A_LOCATION:
+        notes.append(
+            "So few tests give only rough probabilities. The column share_upper of the statistics "
+            "has the share of non-conservative predictions that the count cannot rule out."
+        )
     settings = {
         "tests": source.name,
         "sha256": hashlib.sha256(source.read_bytes()).hexdigest(),
@@ -195,6 +201,7 @@ def _records(predictions: Table, rig: Rig, slope: float | None) -> Iterator[dict
                 "criterion": name,
                 "loading": loading,
                 "curve": curve.name,
+                "fat": float(curve.strength(REFERENCE_CYCLES)),
                 **statistics.safety(own["ratio"]),
                 **statistics.life_scatter(tested, own["predicted_life"]),
                 **statistics.fitted_classes(own["equivalent_range"], tested, slope or curve.slope),

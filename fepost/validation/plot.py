@@ -15,7 +15,7 @@ from fepost_readers.arrays import Floats
 
 MARKERS = (("o", "#8a8a8a"), ("s", "#0072b2"), ("D", "#d55e00"))
 PANEL, COLUMNS = 2.35, 5  # inches
-LEFT, BOTTOM, TOP, GAP = 0.75, 0.65, 0.85, 0.35
+LEFT, BOTTOM, TOP, GAP = 0.75, 0.6, 0.7, 0.4
 REACH = 2  # decades beyond the tested lives, at most
 
 

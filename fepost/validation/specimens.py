@@ -23,7 +23,7 @@ _UNITS = {
     **dict.fromkeys(_STRESS_COLUMNS, ("MPa", "N/mm2", "N/mm^2")),
     **dict.fromkeys(PHASES.values(), ("deg", "degrees", "°")),
     "thickness": ("mm",),
-    "cycles": ("cycles", "-", "1"),
+    "cycles": ("cycles", "1"),
 }
 _COLUMNS = (*_UNITS, *(f"R_{stress}" for stress in STRESSES), "specimen", "runout", "crack_site")
 _ALSO_CALLED = {"sigma_range": "dsigma", "tau_range": "dtau", "runout": "run-out"}
@@ -61,8 +61,7 @@ class Series:
 
 def read_series(path: Path, sheet: str | None, crack_site: str) -> Series:
     """The tests that cracked at `crack_site`, or anywhere if that is "all"."""
-    expected = [spelling for name in _COLUMNS for spelling in _spellings(name)]
-    columns = _Columns(read_table(path, sheet, expected))
+    columns = _Columns(read_table(path, sheet, ("cycles", "sigma_range", "tau_range")))
     names = [
         name or f"row {row}"
         for name, row in zip(columns.text("specimen"), columns.table.rows, strict=True)
@@ -136,7 +135,7 @@ class _Columns:
             problem = f"'{matches[0]}' and '{matches[1]}' mean the same"
             raise self._header_error(problem, "Remove one of them.")
         unit, allowed = self.table.units[matches[0]] if matches else "", _UNITS.get(name)
-        if unit and allowed and fold(unit) not in map(fold, allowed):
+        if unit not in ("", "-") and allowed and fold(unit) not in map(fold, allowed):
             problem = f"the column '{matches[0]}' is in {unit}"
             raise self._header_error(problem, f"Convert it to {allowed[0]}.")
         return matches[0] if matches else None
@@ -145,11 +144,15 @@ class _Columns:
         """A stress under a wrong name would silently count as zero."""
         absent = [name for name in _COLUMNS if name not in self.found]
         meanings = {fold(spelling): name for name in absent for spelling in _spellings(name)}
+        words = {**{stress: f"{stress}_range" for stress in STRESSES}, "phase": "phase"}
         for name in others:
-            if near := difflib.get_close_matches(fold(name), meanings, n=1, cutoff=0.85):
+            near = difflib.get_close_matches(fold(name), meanings, n=1, cutoff=0.85)
+            meant = [meanings[spelling] for spelling in near]
+            meant += [own for word, own in words.items() if word in fold(name) and own in absent]
+            if meant:
                 raise self._header_error(
                     f"the column '{name}' is not known",
-                    f"Did you mean '{meanings[near[0]]}'? If not, give it a name less like that.",
+                    f"Did you mean '{meant[0]}'? If not, give it a name less like that.",
                 )
 
     def _header_error(self, problem: str, remedy: str) -> InputError:

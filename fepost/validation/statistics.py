@@ -9,7 +9,7 @@ from fepost.resistance.curve import REFERENCE_CYCLES
 from fepost_readers.arrays import Floats
 
 FEWEST_FOR_A_FIT = 3
-FEWEST_FOR_A_LOCATION = 10
+FEWEST_FOR_A_LOCATION = 30
 
 
 def safety(ratios: Floats) -> dict[str, float]:

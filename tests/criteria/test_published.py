@@ -76,7 +76,7 @@ def test_backstrom_appendix_a(options, stress_range, phi):
 def test_backstrom_table_3_paths_a_to_e(normal, shear, principal):
     for name in ("principal", "principal-iiw"):
         found = outcome(name, COMPONENTS, harmonic([normal / 2, 0, shear / 2]))
-        assert found.stress_range == pytest.approx(principal, abs=1)  # he prints whole MPa
+        assert found.stress_range == pytest.approx(principal, abs=0.5)  # he prints whole MPa
 
 
 @pytest.mark.parametrize(("angle", "nominal", "life"), [(45, 100, 2.692e6), (0, 71, 2e6)])
