@@ -12,6 +12,7 @@ import fepost_readers
 from fepost.output import files, tables
 from fepost.output.data import RunData
 from fepost.output.fields import model_fields
+from fepost.output.report import write_report
 from fepost.output.summary import summarise
 from fepost_readers.arrays import Floats
 
@@ -32,7 +33,25 @@ class Result(RunData):
     def write(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
         """Write the result files, in place of those of an earlier run. Returns the folder."""
         files.write_folder(self, Path(folder), report)
+        if report:
+            write_report(self, Path(folder))
         return Path(folder)
+
+    def plot(
+        self,
+        criterion: str | None = None,
+        field: str = "life",
+        *,
+        screenshot: str | os.PathLike[str] | None = None,
+        labels: int = 5,
+        frames: bool = False,
+        planes: bool = False,
+    ) -> None:
+        """Show the welds in colour on the model, as `fepost view` does, or save that as a PNG."""
+        from fepost.output.pictures.viewer import plot
+
+        file = None if screenshot is None else Path(screenshot)
+        plot(self, criterion, field, file, labels, frames, planes)
 
     @property
     def nodes(self) -> NDArray[np.str_]:

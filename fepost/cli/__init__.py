@@ -14,7 +14,10 @@ import click
 from fepost.version import version
 from fepost_readers.errors import InputError
 
-COMMANDS = ("run", "check", "batch", "info", "welds", "criteria", "validate", "schema")
+COMMANDS = (
+    *("sample", "info", "welds", "init", "check", "run", "batch"),
+    *("view", "explain", "paraview", "criteria", "validate", "schema"),
+)
 """In the order of the help. The modules import numpy and the like only once they are run."""
 
 FAILED_CHECK, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130

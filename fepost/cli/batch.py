@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from fepost.cli import BAD_INPUT, FAILED_CHECK, options, terminal, verdicts
+from fepost.output import numbers
 
 if TYPE_CHECKING:
     from fepost.cases.outcome import CaseResult
@@ -81,7 +82,7 @@ def _row(case: "CaseResult") -> list[str]:
     return [
         case.name,
         *(row[key] or "-" for key in ("weld", "criterion", "node")),
-        f"{verdicts.life(row['life'])} {row['life_unit']}".strip(),
-        verdicts.utilisation(row["utilisation"]),
+        f"{numbers.life(row['life'])} {row['life_unit']}".strip(),
+        numbers.utilisation(row["utilisation"]),
         verdicts.WORDS["error" if case.error else case.verdict],
     ]

@@ -1,6 +1,5 @@
 """Results as the terminal shows them."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
@@ -10,24 +9,10 @@ from typing import Any
 import click
 
 from fepost.cli import terminal
+from fepost.output.numbers import SENTENCES, life, utilisation
 
 WORDS = {"pass": "pass", "fail": "FAIL", "incomplete": "INCOMPLETE", "error": "ERROR"}
 NUMBERS = ("node", "life", "util.", "unassessed")
-
-
-def life(value: Any) -> str:
-    if value is None or math.isnan(value := float(value)):
-        return "-"
-    if 0.1 <= value < 1e5:
-        return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-    return f"{value:.2e}".replace("e+0", "e").replace("e+", "e")
-
-
-def utilisation(value: Any) -> str:
-    """A failing value is never rounded down to 1.000."""
-    if value is None or math.isnan(value := float(value)):
-        return "-"
-    return f"{max(value, 1.001) if value > 1 else value:.3f}" if value < 1e3 else f"{value:.3g}"
 
 
 def show_run(summary: Mapping[str, Any]) -> None:
@@ -51,12 +36,23 @@ def show_run(summary: Mapping[str, Any]) -> None:
     terminal.paragraph(unit + marked)
     # What the mesh's flags mean, and where, is among the warnings.
     flags = [
-        f"{name} ({count} point{'s' * (count > 1)}): {FLAGS[name]}"
+        f"{name} ({count} point{'s' * (count > 1)}{_raised_by(name, summary)}): {FLAGS[name]}"
         for name, count in flagged.items()
         if name in FLAGS
     ]
     terminal.listing("Flags", flags)
     show_warnings(summary["warnings"])
+
+
+def _raised_by(flag: str, summary: Mapping[str, Any]) -> str:
+    """The criteria with this flag, where not all have it."""
+    names = dict.fromkeys(
+        name
+        for weld in summary["welds"]
+        for name, outcome in weld["criteria"].items()
+        if flag in outcome["flags"]
+    )
+    return f"; {', '.join(names)}" if len(names) < len(summary["criteria"]) else ""
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
@@ -90,9 +86,4 @@ def _row(parts: Sequence[Mapping[str, Any]], criterion: str) -> list[str]:
 
 
 def show_verdict(verdict: str, folder: object) -> None:
-    sentence = {
-        "pass": "every point was assessed, and no utilisation exceeds 1",
-        "fail": "a utilisation exceeds 1",
-        "incomplete": "no utilisation exceeds 1, but not everything was assessed",
-    }[verdict]
-    click.echo(f"\n{verdict.upper()}: {sentence}.\nResults: {folder}")
+    click.echo(f"\n{verdict.upper()}: {SENTENCES[verdict]}.\nResults: {folder}")

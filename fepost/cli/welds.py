@@ -38,15 +38,23 @@ if TYPE_CHECKING:
 @click.option(
     "--near", type=float, nargs=3, metavar="X Y Z", help="Keep only the weld nearest to this point."
 )
+@click.option("--show", is_flag=True, help="Open a window with the welds on the model.")
+@options.screenshot
 def command(
-    file: Path, deck: Path | None, units: str, box: tuple[float, ...] | None, **search: Any
+    file: Path,
+    deck: Path | None,
+    units: str,
+    box: tuple[float, ...] | None,
+    show: bool,
+    screenshot: Path | None,
+    **search: Any,
 ) -> None:
     """List the welds that `nodes = "auto"` finds in a model."""
     from fepost.inspection import found_welds
     from fepost.job.model import UNITS
 
     corners = box and (box[:3], box[3:])
-    _, found = found_welds(file, deck, units, box=corners, **search)
+    model, found = found_welds(file, deck, units, box=corners, **search)
     if not found:
         terminal.paragraph("No weld was found. Check --units and --method, or widen the search.")
         return
@@ -59,6 +67,13 @@ def command(
     )
     warnings = [f"{points.name}: {text}" for points in found for text in points.warnings]
     terminal.listing("Warnings", warnings)
+    if show or screenshot:
+        from fepost.output.pictures.scenes import found_scene
+        from fepost.output.pictures.viewer import present
+
+        scene = found_scene(model, found, UNITS[units][0])
+        for target in [screenshot] * bool(screenshot) + [None] * show:
+            present(scene, target)
 
 
 def _row(points: "WeldPoints", mm: float) -> list[str]:

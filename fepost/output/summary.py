@@ -26,7 +26,7 @@ def summarise(data: RunData) -> dict[str, Any]:
         "duty": {**data.duty.settings, "loads": data.duty.loads},
         "life_cap": LIFE_CAP * data.duty.design_life,
         "instances": data.mesh.instances if data.mesh else (),
-        "job": _job(data),
+        "job": resolved_job(data),
         "inputs": data.inputs,
     }
     return dict(strict_json(summary))
@@ -81,7 +81,7 @@ def _criterion(weld: WeldResult, name: str) -> dict[str, Any]:
     }
 
 
-def _job(data: RunData) -> dict[str, Any]:
+def resolved_job(data: RunData) -> dict[str, Any]:
     """With all defaults filled in. Of a history given as numbers, only the lengths are shown."""
     job = data.job.model_dump(exclude={"events": {"__all__": {"history"}}})
     for shown, event in zip(job["events"], data.job.events, strict=True):

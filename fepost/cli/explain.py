@@ -1,0 +1,52 @@
+"""`fepost explain`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fepost.cli import options, terminal
+
+if TYPE_CHECKING:
+    from fepost.output.explanation import Section
+
+_WIDEST_NAME = 30
+
+
+@click.command("explain")
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--node", metavar="LABEL", help="Default: the node of highest utilisation.")
+@click.option("--weld", metavar="NAME", help="Default: the worst of the node's welds.")
+@click.option("--criterion", metavar="NAME", help="Default: the worst of the run's criteria.")
+@click.option("--full", is_flag=True, help="List every load, event and counted range.")
+def command(
+    folder: Path, node: str | None, weld: str | None, criterion: str | None, full: bool
+) -> None:
+    """Show one node's calculation, step by step."""
+    from fepost.output import explanation
+    from fepost.output.files import read_folder
+
+    data = read_folder(folder)
+    with options.about(folder), terminal.progress():
+        found = explanation.subjects(data, node, weld, criterion)
+        working = found[0].working(data)
+    sections = explanation.sections(data, found[0], working, full)
+    sections += [explanation.shares(working)] if working else []
+    sections += [explanation.others(found, data.duty.life_unit)] if len(found) > 1 else []
+    for number, section in enumerate(sections):
+        click.echo("\n" * bool(number), nl=False)
+        _show(section)
+
+
+def _show(section: "Section") -> None:
+    terminal.paragraph(section.title)
+    click.echo("-" * min(len(section.title), terminal.width()))
+    column = min(max((len(what) for what, _ in section.lines), default=0), _WIDEST_NAME) + 2
+    for what, text in section.lines:
+        if len(what) + 2 > column:
+            terminal.paragraph(what)
+        terminal.paragraph(text, (what if len(what) + 2 <= column else "").ljust(column))
+    if section.rows:
+        terminal.table(section.header, section.rows, section.header[section.texts :])
+    if section.remark:
+        terminal.paragraph(section.remark)

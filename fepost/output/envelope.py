@@ -1,0 +1,108 @@
+"""All weld points of a run in one row, each with its worst result over the criteria."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fepost.job.model import UNITS
+from fepost.output.data import Quantity, RunData, Status, WeldResult, statuses
+from fepost.welds.points import WeldPoints
+from fepost_readers.arrays import Floats, Ints
+from fepost_readers.errors import InputError, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Points are counted through the welds in order."""
+
+    data: RunData
+    criteria: tuple[str, ...]
+    status: Ints
+    utilisation: Floats
+    """NaN where no criterion has a result."""
+    governing: Ints
+    """Index into `criteria` of the one with the highest utilisation."""
+
+    @classmethod
+    def of(cls, data: RunData, criterion: str | None = None) -> "Envelope":
+        """By one criterion, a weld that it does not suit is not assessed."""
+        if criterion is not None and criterion not in data.criteria:
+            problem = f"the run did not use the criterion '{criterion}'"
+            raise InputError(problem, suggest(criterion, data.criteria, len(data.criteria)))
+        names = data.criteria if criterion is None else (criterion,)
+        sizes = [len(weld.points.labels) for weld in data.welds]
+        status, governing = np.zeros((2, sum(sizes)), np.intp)
+        highest = np.full(sum(sizes), -1.0)
+        for index, name in enumerate(names):
+            utilisation = data.joined(name, "utilisation")
+            own = statuses(data.joined(name, "damage"), utilisation)
+            applied = np.repeat([name in weld.outcomes for weld in data.welds], sizes)
+            status = np.maximum(status, own * applied)
+            higher = (own != Status.NOT_ASSESSED) & (utilisation > highest)
+            governing[higher], highest[higher] = index, utilisation[higher]
+        status[status == Status.NO_WELD] = Status.NOT_ASSESSED
+        return cls(data, names, status, np.where(highest < 0, np.nan, highest), governing)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Each weld's first point, and then the number of points."""
+        return np.cumsum([0, *(len(weld.points.labels) for weld in self.data.welds)])
+
+    def part(self, weld: int) -> slice:
+        return slice(self.starts[weld], self.starts[weld + 1])
+
+    def locate(self, point: int) -> tuple[WeldResult, int]:
+        """The point's weld, and its index there."""
+        weld = int(np.searchsorted(self.starts, point, side="right")) - 1
+        return self.data.welds[weld], int(point - self.starts[weld])
+
+    def values(self, quantity: Quantity) -> Floats:
+        """The shortest life, or the highest of any other quantity."""
+        worse = np.fmin if quantity == "life" else np.fmax
+        worst = self.data.joined(self.criteria[0], quantity)
+        for name in self.criteria[1:]:
+            worst = worse(worst, self.data.joined(name, quantity))
+        return worst
+
+    def planes(self) -> Floats:
+        """(points, 3) the critical plane in each point's frame, by the worst criterion with one."""
+        normals = np.full((len(self.status), 3), np.nan)
+        for number, weld in enumerate(self.data.welds):
+            highest = np.full(len(weld.points.labels), -1.0)
+            for outcome in (weld.outcomes[name] for name in self.criteria if name in weld.outcomes):
+                higher = np.isfinite(outcome.plane[:, 0]) & (outcome.utilisation > highest)
+                normals[self.part(number)][higher] = outcome.plane[higher]
+                highest[higher] = outcome.utilisation[higher]
+        return normals
+
+    @property
+    def by(self) -> str:
+        """For titles."""
+        if len(self.criteria) > 3:
+            return f"worst of {len(self.criteria)} criteria"
+        return f"{'worst of ' * (len(self.criteria) > 1)}{', '.join(self.criteria)}"
+
+
+def millimetres(data: RunData) -> float:
+    """In the model's unit of length."""
+    return UNITS[data.job.model.units][0] if data.job.model else 1.0
+
+
+def family(points: WeldPoints) -> str:
+    """The weld's name without the plate and the face that shells add to it."""
+    entry = points.weld.name
+    return entry + points.name.removeprefix(entry).partition(" / ")[0]
+
+
+def neighbours(welds: Sequence[WeldPoints]) -> Ints:
+    """(pairs, 2) points that a toe line or a triangle joins, counted through the welds."""
+    pairs: list[Ints] = [np.empty((0, 2), np.intp)]
+    start = 0
+    for points in welds:
+        pairs += [start + np.column_stack([line[:-1], line[1:]]) for line in points.lines]
+        if points.triangles is not None:
+            pairs.append(start + points.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+        start += len(points.labels)
+    return np.concatenate(pairs)

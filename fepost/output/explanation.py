@@ -1,0 +1,283 @@
+"""One node's calculation, in the order in which a checker would redo it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.criteria import CRITERIA, explain
+from fepost.criteria.outcome import Spectrum, Working
+from fepost.output import numbers
+from fepost.output.data import RunData, Status, WeldResult, flag_meanings
+from fepost.output.envelope import Envelope, family
+from fepost.output.numbers import number
+from fepost.welds.points import ReadOut, WeldPoints
+from fepost_readers.arrays import Floats
+from fepost_readers.errors import InputError, suggest
+
+COMPONENTS = ("sigma_perp", "sigma_par", "tau")
+MOST_LOADS, MOST_EVENTS, MOST_CYCLES = 12, 40, 8
+"""Rows of a table, unless all are asked for."""
+
+_RESULTS = {Status.PASSES: "pass", Status.FAILS: "FAIL", Status.NOT_ASSESSED: "NOT ASSESSED"}
+
+
+@dataclass(frozen=True)
+class Section:
+    """Lines of what and how, then a table, then a remark. Each may be empty."""
+
+    title: str
+    lines: Sequence[tuple[str, str]] = ()
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    texts: int = 1
+    """How many of the first columns hold no numbers."""
+    remark: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """One criterion at one point."""
+
+    weld: WeldResult
+    index: int
+    criterion: str
+
+    @property
+    def node(self) -> str:
+        return self.weld.points.labels[self.index]
+
+    @property
+    def status(self) -> Status:
+        return Status(self.weld.status(self.criterion)[self.index])
+
+    def value(self, quantity: str) -> float:
+        return float(getattr(self.weld.outcomes[self.criterion], quantity)[self.index])
+
+    def working(self, data: RunData) -> Working | None:
+        """None if the point is not assessed."""
+        if self.status == Status.NOT_ASSESSED:
+            return None
+        points, index = self.weld.points, self.index
+        stress, thickness = points.stress[index], float(points.thickness[index])
+        return explain(self.criterion, stress, thickness, data.duty, points.weld, data.job)
+
+
+def subjects(
+    data: RunData, node: str | None = None, weld: str | None = None, criterion: str | None = None
+) -> list[Subject]:
+    """All results at a node, the worst first. The node is the worst one unless it is given."""
+    envelope = Envelope.of(data, criterion)
+    welds = [w for w in _welds_named(data, weld) if set(w.outcomes) & set(envelope.criteria)]
+    if not welds:
+        problem = f"weld '{weld}' was not assessed by {criterion}"
+        raise InputError(problem, "Choose another criterion, or leave it out.")
+    if node is None:
+        chosen = np.repeat([w in welds for w in data.welds], np.diff(envelope.starts))
+        height = np.where(chosen, np.nan_to_num(envelope.utilisation, nan=-1), -2)
+        worst, index = envelope.locate(int(height.argmax()))
+        node = worst.points.labels[index]
+    found = [
+        Subject(one, index, name)
+        for one, index in _points_labelled(welds, node.strip())
+        for name in envelope.criteria
+        if name in one.outcomes
+    ]
+    return sorted(found, key=lambda s: (-s.status, -np.nan_to_num(s.value("utilisation"))))
+
+
+def _welds_named(data: RunData, name: str | None) -> list[WeldResult]:
+    """By its full name, or all that come of one entry of the job."""
+    if name is None:
+        return list(data.welds)
+    names = [(weld.name, family(weld.points), weld.points.weld.name) for weld in data.welds]
+    for level in range(3):
+        if welds := [w for w, own in zip(data.welds, names, strict=True) if own[level] == name]:
+            return welds
+    known = dict.fromkeys(own[level] for level in (1, 0) for own in names)
+    raise InputError(f"there is no weld '{name}'", suggest(name, known))
+
+
+def _points_labelled(welds: Sequence[WeldResult], node: str) -> list[tuple[WeldResult, int]]:
+    """The instance may be left out, where only one has the label."""
+    labels = {label for weld in welds for label in weld.points.labels}
+    fitting = [node] if node in labels else []
+    fitting = fitting or sorted(
+        label for label in labels if f".{label}".casefold().endswith(f".{node}".casefold())
+    )
+    if len(fitting) > 1:
+        problem = f"several instances have a node {node}"
+        raise InputError(problem, f"Write one of: {', '.join(fitting[:12])}.")
+    if not fitting:
+        where = f"weld '{welds[0].name}'" if len(welds) == 1 else "the welds"
+        remedy = "Take a label from nodes.csv, or leave out --node for the worst node."
+        raise InputError(f"node {node} is not a point of {where}", remedy)
+    return [(w, w.points.labels.index(fitting[0])) for w in welds if fitting[0] in w.points.labels]
+
+
+def sections(
+    data: RunData, subject: Subject, working: Working | None, full: bool = False
+) -> list[Section]:
+    """`full` lifts the limits on the rows of the tables."""
+    if working is None:
+        return [_point(subject), _result(data, subject, None)]
+    most_loads, most_events, most_cycles = (
+        [None] * 3 if full else (MOST_LOADS, MOST_EVENTS, MOST_CYCLES)
+    )
+    return [
+        _point(subject),
+        _unit_stress(data, subject, most_loads),
+        *_loads(data, most_events),
+        Section(f"Calculation by {subject.criterion}", working.lines),
+        *(_cycles(s, most_cycles) for s in working.spectra[:most_loads] if len(s.ranges) > 1),
+        _result(data, subject, working),
+    ]
+
+
+def shares(working: Working) -> Section:
+    parts = (("event", working.event_shares), ("load", working.load_shares))
+    rows = [
+        [name, kind, f"{100 * share:.1f} %"]
+        for kind, named in parts
+        for name, share in sorted(named.items(), key=lambda item: -item[1])
+    ]
+    remark = "A share is the damage of one event or load alone, over the sum of those."
+    return Section("Shares", (), ("name", "kind", "share"), rows, 2, remark)
+
+
+def others(found: Sequence[Subject], unit: str) -> Section:
+    rows = [
+        [
+            subject.weld.name,
+            subject.criterion,
+            numbers.life(subject.value("life")),
+            numbers.utilisation(subject.value("utilisation")),
+            _RESULTS[subject.status],
+        ]
+        for subject in found
+    ]
+    header = ("weld", "criterion", "life", "utilisation", "result")
+    remark = f"Life is in {unit}. Choose a row with --weld and --criterion."
+    return Section(f"All results at node {found[0].node}", (), header, rows, 2, remark)
+
+
+def _point(subject: Subject) -> Section:
+    points, index = subject.weld.points, subject.index
+    weld, criterion = points.weld, CRITERIA[subject.criterion]
+    lines = [
+        ("Weld", points.name),
+        ("Method", f"{weld.method} stress; {weld.joint} joint, {weld.condition}"),
+        ("Criterion", f"{criterion.name} ({criterion.source})"),
+    ]
+    if points.position is not None:
+        lines.append(("Position", numbers.coordinates(points.position[index])))
+    if np.isfinite(points.thickness[index]):
+        source = "given in the job" if weld.thickness else "from the model"
+        lines.append(("Thickness", f"{number(points.thickness[index])} mm, {source}"))
+    if points.frame is not None and np.isfinite(points.frame[index]).all():
+        on_weld = weld.method != "surface"
+        names = ("x, across the weld", "y, along the weld") if on_weld else ("x", "y")
+        for name, axis in zip((*names, "z, normal"), points.frame[index], strict=True):
+            lines.append((f"Axis {name}", ", ".join(f"{v + 0:.4f}" for v in axis.round(4))))
+    return Section(f"Node {subject.node}", lines)
+
+
+def _unit_stress(data: RunData, subject: Subject, most: int | None) -> Section:
+    points, index, title = subject.weld.points, subject.index, "Stress per unit load, MPa"
+    stress, loads = points.stress[index], data.duty.loads
+    shown = np.sort(np.argsort(-abs(stress).max(axis=1), kind="stable")[:most])
+    remark = _left_out(len(loads) - len(shown), "load", " with less stress")
+    if points.nodes is not None:
+        axes = "sigma_perp = x.S.x, sigma_par = y.S.y and tau = x.S.y, with the solver's tensor S"
+        remark = f"{axes} in MPa over the load that was applied. {remark}"
+    if points.read_out is None:
+        source = "As given in the job." if points.nodes is None else "Taken at the node itself."
+        rows = [[loads[load], *_components(stress[load])] for load in shown]
+        return Section(title, (), ("load", *COMPONENTS), rows, 1, f"{source} {remark}".strip())
+    rows = [
+        [loads[load], *row]
+        for load in shown
+        for row in _stations(points, points.read_out, index, load)
+    ]
+    place = "depth" if points.read_out.parts else "from toe"
+    remark = f"Rule {points.read_out.rule}: the sum of each stress times its weight. {remark}"
+    return Section(title, (), ("load", place, "weight", *COMPONENTS), rows, 2, remark.strip())
+
+
+def _stations(points: WeldPoints, read_out: ReadOut, index: int, load: int) -> Iterator[list[str]]:
+    stations = read_out.stress[index, :, load]
+    for distance, weight, stress in zip(
+        read_out.distances[index], read_out.weights, stations, strict=True
+    ):
+        yield [f"{number(distance)} mm", number(weight), *_components(stress)]
+    for name, weights in read_out.parts.items():
+        yield [name, "", *_components(weights @ stations)]
+    yield ["sum", "", *_components(points.stress[index, load])]
+
+
+def _components(stress: Floats) -> list[str]:
+    """Without the solver's noise, which stands for zero."""
+    return [number(value * (abs(value) > 1e-7 * abs(stress).max())) for value in stress]
+
+
+def _loads(data: RunData, most: int | None) -> Iterator[Section]:
+    rows = []
+    for segment in data.duty.segments:
+        opening = [segment.event, number(segment.repeats)]
+        if segment.values is None:
+            rows.append([*opening, "-", f"{segment.samples} increments of the FE run, in turn"])
+            continue
+        for load, values in zip(segment.loads, segment.values, strict=True):
+            course = f"{len(values)} samples, {number(values.min())} to {number(values.max())}"
+            if segment.kind == "harmonic":
+                mean, sine, cosine = values
+                lag = np.degrees(np.arctan2(-cosine, sine)).round(6)
+                angle = f"wt {'-' if lag > 0 else '+'} {number(abs(lag))} deg" if lag else "wt"
+                course = f"{number(mean)} + {number(np.hypot(sine, cosine))} sin({angle})"
+            rows.append([*opening, data.duty.loads[load], course])
+    remark = "The stress over time is the sum of each load times its stress per unit load. "
+    remark += _left_out(len(rows) - len(rows[:most]), "row")
+    yield Section(
+        "Loads", (), ("event", "repeats", "load", "value"), rows[:most], 4, remark.strip()
+    )
+
+
+def _cycles(spectrum: Spectrum, most: int | None) -> Section:
+    """Equal ranges share a row. Those that do most damage are listed, and the rest is summed."""
+    ranges, which = np.unique(spectrum.ranges, return_inverse=True)
+    counts, endurance = np.bincount(which, spectrum.counts), spectrum.curve.endurance(ranges)
+    damage = counts / endurance
+    order = np.lexsort((-ranges, -damage))
+    shown = np.sort(order[:most])[::-1]
+    rows = [[number(part[i]) for part in (ranges, counts, endurance, damage)] for i in shown]
+    if len(rest := order[len(shown) :]):
+        rows.append(
+            [f"{len(rest)} more", number(counts[rest].sum()), "", number(damage[rest].sum())]
+        )
+    rows.append(["sum", number(counts.sum()), "", number(damage.sum())])
+    header = ("range, MPa", "cycles n", "endurance N", "n / N")
+    return Section(f"Cycles of {spectrum.signal}", (), header, rows, 0)
+
+
+def _result(data: RunData, subject: Subject, working: Working | None) -> Section:
+    meanings, verdict = flag_meanings(), _RESULTS[subject.status]
+    flags = subject.weld.flags(subject.criterion)
+    lines = [
+        (f"Flag {f}", meanings.get(f, "")) for f, raised in flags.items() if raised[subject.index]
+    ]
+    if working is None:
+        return Section("Result", [("Verdict", verdict), *lines])
+    life, design = (numbers.life(value) for value in (subject.value("life"), data.duty.design_life))
+    verdict += f": utilisation {numbers.utilisation(subject.value('utilisation'))}"
+    verdict += f", life {life} of {design} {data.duty.life_unit}"
+    if not np.isclose(working.outcome.damage[0], subject.value("damage"), rtol=1e-4, atol=1e-30):
+        stored = f"the run stored a damage of {number(subject.value('damage'))}"
+        lines.append(
+            ("Warning", f"{stored}, not the one above. Run the job again with this fepost.")
+        )
+    return Section("Result", [("Verdict", verdict), *lines])
+
+
+def _left_out(count: int, noun: str, which: str = "") -> str:
+    text = f"Left out: {numbers.counted(count, noun)}{which}. `fepost explain --full` lists all."
+    return text if count else ""

@@ -1,0 +1,49 @@
+"""Numbers as people read them, alike in the terminal, the report and the pictures."""
+
+import math
+from typing import Any
+
+SENTENCES = {
+    "pass": "every point was assessed, and no utilisation exceeds 1",
+    "fail": "a utilisation exceeds 1",
+    "incomplete": "no utilisation exceeds 1, but not everything was assessed",
+}
+
+
+def number(value: Any, digits: int = 5) -> str:
+    if value is None or math.isnan(value := float(value)):
+        return "-"
+    return _short_exponent(f"{value + 0.0:.{digits}g}")
+
+
+def life(value: Any) -> str:
+    if value is None or math.isnan(value := float(value)):
+        return "-"
+    if 0.1 <= value < 1e5:
+        return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{value:.2e}".replace("e+0", "e").replace("e+", "e")
+
+
+def utilisation(value: Any) -> str:
+    """A failing value is never rounded down to 1.000."""
+    if value is None or math.isnan(value := float(value)):
+        return "-"
+    return f"{max(value, 1.001) if value > 1 else value:.3f}" if value < 1e3 else f"{value:.3g}"
+
+
+def damage(value: Any) -> str:
+    return utilisation(value) if 0.1 <= float(value) < 10 else number(value, 3)
+
+
+def coordinates(position: Any) -> str:
+    """Rounded against the largest, which keeps 1e-15 from standing for zero."""
+    size = max(abs(value) for value in position) or 1.0
+    return ", ".join(number(value if abs(value) > 1e-6 * size else 0) for value in position)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _short_exponent(text: str) -> str:
+    return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -1,0 +1,69 @@
+"""The ParaView plugin: one XML file that holds script.py and knows this installation.
+
+It is no Python plugin, because ParaView 5.11 cannot load any under Python 3.11, as on Debian 12.
+The job's path travels as the VTK object's name, because ParaView pastes parameters into the script
+unescaped, where a quote in a path would end the string.
+"""
+
+import hashlib
+import sys
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from fepost.criteria import CRITERIA
+from fepost.output import colours
+from fepost_readers.errors import InputError
+
+_OPENING = b"<!-- fepost for ParaView."
+
+
+def write_plugin(target: Path) -> Path:
+    """`target` is a folder, or an .xml file. Only an earlier plugin is replaced."""
+    file = target if target.suffix == ".xml" else target / "fepost.xml"
+    template = jinja2.Template(
+        _text("plugin.xml"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    text = template.render(criteria=["as in the job", "all", *CRITERIA], script=_script())
+    remedy = "Choose another folder with -o."
+    try:
+        if file.exists() and not file.read_bytes().startswith(_OPENING):
+            raise InputError("this file exists, and is not replaced", remedy, file)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(text + "\n", "utf-8")
+    except OSError as error:
+        raise InputError(f"the plugin cannot be written ({error.strerror})", remedy, file) from None
+    return file.absolute()
+
+
+def _script() -> str:
+    """One line, which makes a module of script.py on its first call and then uses it."""
+    source = _text("script.py")
+    name = f"fepost_plugin_{hashlib.sha256(source.encode()).hexdigest()[:8]}"
+    settings = {"command": [sys.executable, "-P", "-m", "fepost"], "legend": _legend()}
+    statements = (
+        "import sys, types",
+        f"plugin = sys.modules.setdefault({name!r}, types.ModuleType({name!r}))",
+        f"hasattr(plugin, 'fill') or exec({source!a}, vars(plugin))",
+        f"plugin.fill(self.GetOutput(), self.GetObjectName(), criterion, width, {settings!a})",
+    )
+    return "; ".join(statements)
+
+
+def _legend() -> list[tuple[str, str]]:
+    """In the order of the bands in script.py."""
+    borders = ("0", *colours.UTILISATION.borders)
+    spans = [f"{low} to {high}" for low, high in zip(borders, borders[1:], strict=False)]
+    passing = len(colours.PASSING)
+    failing = [f"{span}: fails" for span in (*spans[passing:], f"over {borders[-1]}")]
+    return [
+        ("no weld", colours.MODEL),
+        *zip(spans[:passing], colours.PASSING, strict=True),
+        ("not assessed", colours.NOT_ASSESSED),
+        *zip(failing, colours.FAILING, strict=True),
+    ]
+
+
+def _text(name: str) -> str:
+    return (files(__package__) / name).read_text("utf-8")

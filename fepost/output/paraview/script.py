@@ -1,0 +1,231 @@
+"""What the plugin runs inside ParaView, whose Python cannot import fepost.
+
+It runs the installed command, and reads the files that this writes.
+"""
+
+from __future__ import annotations  # some builds of ParaView have an older Python
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vtkmodules import vtkCommonCore, vtkCommonDataModel, vtkFiltersCore, vtkIOXML
+from vtkmodules.util import numpy_support
+
+AS_IN_JOB = "as in the job"
+BANDS = "Utilisation"
+"""The cell array that is shown: 0 no weld, 1 to 5 passes, 6 not assessed, 7 to 9 fails."""
+UNKNOWN_BAND = 6
+NOT_ASSESSED, FAILS = 2, 3
+"""Values of the status fields."""
+
+# ParaView sets these for its own Python and libraries, and they would break fepost's.
+_OF_PARAVIEW = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "LD_LIBRARY_PATH", "DYLD_", "QT_")
+
+# VTK's type stubs do not know its overloads.
+_arrays: Any = numpy_support
+_core: Any = vtkCommonCore
+_data: Any = vtkCommonDataModel
+_filters: Any = vtkFiltersCore
+_files: Any = vtkIOXML
+
+_last: dict[str, Any] = {}
+
+
+class FepostError(Exception):
+    """What fepost has to say."""
+
+
+def fill(output: Any, job: str, criterion: str, width: float, settings: dict[str, Any]) -> None:
+    """`settings` has the `command` and the `legend` of the installation that wrote the plugin."""
+    try:
+        model, welds, summary = _results(Path(job).absolute(), criterion, settings["command"])
+    except FepostError as error:
+        output.Initialize()
+        sys.stderr.write(f"fepost: {error}\n")
+        return
+    output.ShallowCopy(with_toes(model, welds, summary, width))
+    set_colours(settings["legend"])
+
+
+def _results(job: Path, criterion: str, command: list[str]) -> Any:
+    """Runs the job, unless only the drawing has changed."""
+
+    def state() -> Any:
+        files = [job, *map(Path, _last["results"][2]["inputs"])]
+        return criterion, [(file, file.exists() and file.stat().st_mtime_ns) for file in files]
+
+    if not _last or _last["state"] != state():
+        _last["results"] = run(job, criterion, command)
+        _last["state"] = state()
+    return _last["results"]
+
+
+def run(job: Path, criterion: str, command: list[str]) -> tuple[Any, Any, Any]:
+    """The model, the welds and the summary. The job's own result folder is left alone."""
+    command = [os.environ["FEPOST_COMMAND"]] if os.environ.get("FEPOST_COMMAND") else command
+    remedy = "If fepost has moved, write the plugin again with `fepost paraview`."
+    options = [] if criterion == AS_IN_JOB else ["--criteria", criterion]
+    with tempfile.TemporaryDirectory(prefix="fepost-") as scratch:
+        folder = Path(scratch, "results")
+        try:
+            done = subprocess.run(
+                [*command, "run", str(job), "-o", str(folder), "--no-report", *options],
+                env=_environment(),
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise FepostError(f"{command[0]} cannot be run ({error.strerror}). {remedy}") from None
+        if done.returncode:
+            raise FepostError(done.stderr.strip() or f"it ended with status {done.returncode}")
+        print(done.stdout.rpartition("\nResults: ")[0])
+        if not (folder / "model.vtu").exists():
+            raise FepostError(f"{job} has no FE model to show.")
+        return (
+            _read(_files.vtkXMLUnstructuredGridReader(), folder / "model.vtu"),
+            _read(_files.vtkXMLPolyDataReader(), folder / "welds.vtp"),
+            json.loads((folder / "summary.json").read_bytes()),
+        )
+
+
+def with_toes(model: Any, welds: Any, summary: Any, width: float) -> Any:
+    """The model with all its fields, and the welds as further cells on top of it."""
+    fields, size = welds.GetPointData(), model.GetLength()
+    bands = _bands(fields, summary)
+    points = _arrays.vtk_to_numpy(welds.GetPoints().GetData())
+    triangles = _cells(welds.GetPolys(), 3)
+    lifted = points + 1e-4 * size * _values(fields, "surface_normal")  # clear of the model's faces
+    parts = [(lifted, triangles, np.arange(len(points)))]
+    if width > 0:
+        # A notch is a sliver that cannot be seen on a whole model, so it gets tubes as a toe does.
+        notches = [weld["number"] for weld in summary["welds"] if weld["method"] == "notch"]
+        slivers = triangles[np.isin(_values(fields, "weld")[triangles[:, 0]], notches)]
+        edges = np.sort(slivers[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+        alone = np.tile(_cells(welds.GetVerts(), 1), 2)
+        edges = np.concatenate([_cells(welds.GetLines(), 2), np.unique(edges, axis=0), alone])
+        # A worse tube is thicker, and so encloses a better one at the same place.
+        parts.append(_tubes(points, edges, size * width / 200 * (0.7 + 0.075 * bands)))
+
+    grey = _data.vtkUnstructuredGrid()
+    grey.ShallowCopy(model)
+    grey.GetPointData().SetActiveScalars(None)
+    _add(grey.GetCellData(), BANDS, np.zeros(model.GetNumberOfCells(), np.int32))
+    joined = _filters.vtkAppendFilter()
+    joined.AddInputData(grey)
+    for positions, cells, source in (part for part in parts if len(part[1])):
+        part = _triangles(positions, cells)
+        for name in map(fields.GetArrayName, range(fields.GetNumberOfArrays())):
+            _add(part.GetPointData(), name, _values(fields, name)[source])
+        # A cell takes the worst of its nodes, so that no colour is ever too good.
+        _add(part.GetCellData(), BANDS, bands[source][cells].max(axis=1))
+        labels = _values(model.GetCellData(), "element_label")
+        _add(part.GetCellData(), "element_label", np.full(len(cells), -1, labels.dtype))
+        joined.AddInputData(part)
+    joined.Update()
+    joined.GetOutput().GetCellData().SetActiveScalars(BANDS)
+    return joined.GetOutput()
+
+
+def set_colours(legend: list[tuple[str, str]]) -> None:
+    """Gives the bands fepost's colours and their names. A remote server has no colour maps."""
+    from paraview import servermanager
+
+    session = servermanager.vtkSMProxyManager.GetProxyManager().GetActiveSessionProxyManager()
+    if session is None:
+        return
+    table = servermanager.vtkSMTransferFunctionManager().GetColorTransferFunction(BANDS, session)
+    entries = list(enumerate(legend))[::-1]
+    settings: dict[str, list[Any]] = {
+        "IndexedLookup": [1],
+        "AnnotationsInitialized": [1],
+        "Annotations": [text for band, (name, _) in entries for text in (str(band), name)],
+        "IndexedColors": [c / 255 for _, (_, colour) in entries for c in bytes.fromhex(colour[1:])],
+    }
+    for name, values in settings.items():
+        setting = table.GetProperty(name)
+        setting.SetNumberOfElements(len(values))
+        for index, value in enumerate(values):
+            setting.SetElement(index, value)
+    table.UpdateVTKObjects()
+
+
+def _environment() -> dict[str, str]:
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_OF_PARAVIEW)}
+    return {**kept, "PYTHONIOENCODING": "utf-8"}
+
+
+def _bands(fields: Any, summary: Any) -> Any:
+    """By the worst of the criteria that have a result at each point."""
+    utilisation = np.zeros(fields.GetNumberOfTuples())
+    for name in (name.replace("-", "_") for name in summary["criteria"]):
+        known = _values(fields, f"{name}_status") != NOT_ASSESSED
+        utilisation = np.maximum(utilisation, known * _values(fields, f"{name}_utilisation"))
+    status, fifths = _values(fields, "status"), np.ceil(5 * utilisation.clip(0, 2))
+    bands = np.where(status == FAILS, (fifths + 1).clip(7, 9), fifths.clip(1, 5))
+    return np.where(status == NOT_ASSESSED, UNKNOWN_BAND, bands).astype(np.int32)
+
+
+def _read(reader: Any, file: Path) -> Any:
+    reader.SetFileName(str(file))
+    reader.Update()
+    return reader.GetOutput()
+
+
+def _values(fields: Any, name: str) -> Any:
+    return _arrays.vtk_to_numpy(fields.GetArray(name))
+
+
+def _add(fields: Any, name: str, values: Any) -> None:
+    array = _arrays.numpy_to_vtk(np.ascontiguousarray(values), deep=True)
+    array.SetName(name)
+    fields.AddArray(array)
+
+
+def _cells(cells: Any, corners: int) -> Any:
+    """(cells, corners). A polyline comes in its segments."""
+    nodes = _arrays.vtk_to_numpy(cells.GetConnectivityArray()).astype(np.int64)
+    if corners != 2:
+        return nodes.reshape(-1, corners)
+    ends = _arrays.vtk_to_numpy(cells.GetOffsetsArray())[1:-1] - 1
+    return np.delete(np.column_stack([nodes[:-1], nodes[1:]]), ends, axis=0)
+
+
+def _triangles(positions: Any, cells: Any) -> Any:
+    part, points, polygons = _data.vtkPolyData(), _core.vtkPoints(), _data.vtkCellArray()
+    points.SetData(_arrays.numpy_to_vtk(positions, deep=True))
+    polygons.SetData(3, _arrays.numpy_to_vtkIdTypeArray(cells.astype(np.int64).ravel(), deep=True))
+    part.SetPoints(points)
+    part.SetPolys(polygons)
+    return part
+
+
+def _tubes(points: Any, edges: Any, radii: Any, sides: int = 8) -> tuple[Any, Any, Any]:
+    """Positions, triangles, and the weld point of each position. An edge of no length is a bead."""
+    along = points[edges[:, 1]] - points[edges[:, 0]]
+    is_bead = ~along.any(axis=1)
+    along[is_bead] = 0, 0, 1
+    along /= np.linalg.norm(along, axis=1, keepdims=True)
+    first = np.cross(along, np.eye(3)[abs(along).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)[:, None]
+    ring = first[:, None] * np.cos(angles) + np.cross(along, first)[:, None] * np.sin(angles)
+    # Four rings: the tip of a cap, both ends, and the tip of the other cap.
+    source = edges[:, [0, 0, 1, 1]]
+    radius = (radii[source] * (1 + is_bead[:, None]))[..., None, None]
+    tips, widths = (np.array(row)[:, None, None] for row in ([-0.8, 0, 0, 0.8], [0, 1, 1, 0]))
+    offsets = tips * along[:, None, None] + widths * ring[:, None]
+    positions = points[source][:, :, None] + radius * offsets
+    index = np.arange(source.size * sides).reshape(-1, 4, sides)
+    low, high = index[:, :-1], index[:, 1:]
+    low_next, high_next = np.roll(low, -1, axis=2), np.roll(high, -1, axis=2)
+    cells = np.stack([low, low_next, high_next, low, high_next, high], axis=-1)
+    return positions.reshape(-1, 3), cells.reshape(-1, 3), np.repeat(source.ravel(), sides)

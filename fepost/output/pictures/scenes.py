@@ -1,0 +1,104 @@
+"""The scenes that fepost shows: a run's results, and the welds found in a model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from fepost.output import numbers
+from fepost.output.colours import BANDS, FIELDS, Scale
+from fepost.output.data import Quantity, Status
+from fepost.output.envelope import Envelope, family, millimetres
+from fepost.output.fields import on_mesh
+from fepost.output.pictures.body import Body
+from fepost.output.pictures.camera import Spot
+from fepost.output.pictures.scene import Scene, weld_nodes
+from fepost.output.zones import Zone, hot_zones, unassessed_zones
+from fepost.welds.points import WeldPoints
+from fepost_readers.errors import InputError, suggest
+from fepost_readers.model import FEModel
+
+KINDS = {Status.PASSES: "pass", Status.FAILS: "fail", Status.NOT_ASSESSED: "unknown"}
+MOST_NAMES = 40
+# No blue, red or yellow: a weld that has only been found has no verdict.
+_APART = ("#8b3fc0", "#00875a", "#d95fb4", "#7a5230", "#62b03c", "#3a1063", "#b98ee0", "#14452f")
+
+
+class Results:
+    """Scenes of one run, by one criterion or by the worst of all."""
+
+    def __init__(self, envelope: Envelope, body: Body | None = None) -> None:
+        self.envelope, self.data = envelope, envelope.data
+        mesh = self.data.require_mesh()
+        welds, self._placed = on_mesh(self.data)
+        self._welds = [weld.points for weld in welds]
+        self.body = body or Body.of(mesh, weld_nodes(self._welds))
+
+    @cached_property
+    def zones(self) -> list[Zone]:
+        return hot_zones(self.envelope)
+
+    def scene(
+        self, field: str, labels: int = 5, frames: bool = False, planes: bool = False
+    ) -> Scene:
+        envelope, duty = self.envelope, self.data.duty
+        field = field.replace("-", "_")
+        if field not in FIELDS:
+            raise InputError(f"there is no field '{field}'", suggest(field, FIELDS))
+        values = envelope.values(cast(Quantity, field))
+        if field == "stress_range" and np.isnan(values).all():
+            problem = f"there is no single stress range by {envelope.by}"
+            raise InputError(problem, "Choose another field, or a criterion such as principal.")
+        normals = envelope.planes()[self._placed] if planes else None
+        if normals is not None and np.isnan(normals).all():
+            problem = f"there are no critical planes by {envelope.by}"
+            raise InputError(
+                problem, "Run the job with a plane criterion, such as findley or mwcm."
+            )
+        scale = Scale.of(field, values, duty.design_life, duty.life_unit)
+        unit = {"life": f" {duty.life_unit}", "stress_range": " MPa"}.get(field, "")
+        shown = getattr(numbers, field, lambda value: numbers.number(value, 3))
+        zones = self.zones if labels <= len(self.zones) else hot_zones(envelope, labels)
+        texts = {
+            zone: f"#{rank}  {shown(values[zone.point])}{unit}\nnode {zone.node}"
+            for rank, zone in enumerate(zones[:labels], 1)
+        }
+        for zone in unassessed_zones(envelope, min(labels, 3)):
+            texts[zone] = f"not assessed\nnode {zone.node}"
+        spots = [
+            _spot(self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach)
+            for zone, text in texts.items()
+            if zone.weld.points.nodes is not None
+        ]
+        levels = scale.levels(values, envelope.status)[self._placed]
+        title = f"{scale.title.partition(' [')[0]}, {envelope.by}"
+        mm = millimetres(self.data)
+        return Scene(
+            self.body, self._welds, levels, scale.colours, spots, title, mm, scale, frames, normals
+        )
+
+
+def found_scene(model: FEModel, welds: Sequence[WeldPoints], mm: float) -> Scene:
+    """Each weld in a colour of its own, with its name."""
+    body = Body.of(model, weld_nodes(welds))
+    first = {family(points): points for points in reversed(welds)}
+    order = {name: index for index, name in enumerate(dict.fromkeys(map(family, welds)))}
+    of_welds = [order[family(points)] % BANDS + 0.5 for points in welds]
+    levels = np.repeat(of_welds, [len(points.labels) for points in welds])
+    spots = []
+    for index, name in enumerate(list(order)[:MOST_NAMES]):
+        # Not all at the middle, where those of parallel welds would crowd.
+        at = len(first[name].labels) * (2 + index % 5) // 8
+        spot = _spot(body, first[name], at, name, "plain", 0.03 * body.size)
+        spots.append(replace(spot, border=_APART[index % BANDS]))
+    named = f", the first {MOST_NAMES} named" if len(order) > MOST_NAMES else ""
+    title = f"{numbers.counted(len(order), 'weld')} found{named}"
+    return Scene(body, welds, levels, _APART, spots, title, mm)
+
+
+def _spot(body: Body, points: WeldPoints, index: int, text: str, kind: str, reach: float) -> Spot:
+    assert points.nodes is not None
+    frame = np.eye(3) if points.frame is None else np.nan_to_num(points.frame[index])
+    return Spot(text, kind, body.points[body.vertex_of[points.nodes[index]]], frame, reach)

@@ -1,0 +1,93 @@
+"""`fepost view`, `Result.plot()` and the drawing of `fepost welds`."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fepost.output.data import RunData
+from fepost.output.envelope import Envelope
+from fepost.output.pictures.camera import overview
+from fepost.output.pictures.rendering import rendering
+from fepost.output.pictures.scene import Scene
+from fepost.output.pictures.scenes import Results
+from fepost.output.pictures.sheet import main_sheet
+from fepost_readers.errors import InputError
+
+if TYPE_CHECKING:
+    from fepost.output.pictures.window import Switch
+
+_INSTEAD = "Save a picture with --screenshot FILE.png (in Python: screenshot=...)."
+
+
+def plot(
+    data: RunData,
+    criterion: str | None,
+    field: str,
+    screenshot: Path | None,
+    labels: int,
+    frames: bool,
+    planes: bool,
+) -> None:
+    results = Results(Envelope.of(data, criterion))
+    scene = results.scene(field, labels, frames, planes)
+    fields = list(dict.fromkeys([field, "life", "utilisation", "damage"]))
+    criteria = list(dict.fromkeys([criterion, None, *data.criteria]))
+
+    def next_field() -> Scene:
+        fields.append(fields.pop(0))
+        return chosen()
+
+    def next_criterion() -> Scene:
+        criteria.append(criteria.pop(0))
+        return chosen()
+
+    def chosen() -> Scene:
+        other = Results(Envelope.of(data, criteria[0]), results.body)
+        try:
+            return other.scene(fields[0], labels, frames, planes)
+        except InputError:  # this criterion has no planes, or no stress range
+            return other.scene("life" if fields[0] == "stress_range" else fields[0], labels, frames)
+
+    switches: list[Switch] = [("n", "next field", next_field)]
+    if len(data.criteria) > 1:
+        switches.append(("c", "next criterion", next_criterion))
+    present(scene, screenshot, switches)
+
+
+def present(scene: Scene, screenshot: Path | None, switches: Sequence["Switch"] = ()) -> None:
+    """Saves a picture or, without a file, opens a window."""
+    if screenshot is not None:
+        _save(scene, screenshot)
+        return
+    _require_window(scene)
+    from fepost.output.pictures.window import Window
+
+    Window(scene, switches).plotter.show()
+
+
+def _save(scene: Scene, file: Path) -> None:
+    if file.suffix.lower() != ".png":
+        raise InputError("a screenshot is a PNG file", "Give it a name that ends in .png.", file)
+    sheet = main_sheet(scene, 800)
+    with rendering([panel.shot for panel in sheet.panels]) as wait:
+        from fepost.output.pictures.annotation import annotated
+
+        picture = annotated(sheet, wait().images)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(picture)
+    except OSError as error:
+        problem = f"the picture cannot be written ({error.strerror})"
+        raise InputError(problem, "Choose another file.", file) from None
+
+
+def _require_window(scene: Scene) -> None:
+    """Tries OpenGL in a child process first, since a failure would take this one with it."""
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise InputError("there is no display to open a window on", _INSTEAD)
+    with rendering([scene.shot(overview(scene.body, [], 1.0), (64, 64))]) as wait:
+        window = wait().window
+    if window is None or "EGL" in window or "OSOpenGL" in window:
+        raise InputError("no window with OpenGL can be opened on this display", _INSTEAD)

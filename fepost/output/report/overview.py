@@ -1,0 +1,159 @@
+"""The report's tables: hot zones, welds, criteria, flags and what was not assessed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fepost.criteria import CRITERIA
+from fepost.criteria.flags import FLAGS as LIMITS
+from fepost.output.data import NOT_ASSESSED, RunData, Status, Verdict, flag_meanings, worst_verdict
+from fepost.output.envelope import Envelope, family
+from fepost.output.explanation import Subject
+from fepost.output.zones import Zone
+from fepost_readers.arrays import Ints
+
+MOST_NODES = 30
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A weld with all its plates and faces."""
+
+    name: str
+    parts: Sequence[int]
+    """Indices into the run's welds."""
+    worst: Subject | None
+    shortest_life: float
+    points: int
+    failing: int
+    unassessed: int
+
+    @property
+    def verdict(self) -> Verdict:
+        return "fail" if self.failing else "incomplete" if self.unassessed else "pass"
+
+    @property
+    def utilisation(self) -> float:
+        return self.worst.value("utilisation") if self.worst else -1.0
+
+
+def families(envelope: Envelope) -> list[Family]:
+    """Those that fail, then those not wholly assessed, then the rest; each kind worst first."""
+    members: dict[str, list[int]] = {}
+    for number, weld in enumerate(envelope.data.welds):
+        members.setdefault(family(weld.points), []).append(number)
+    found, lives = [], envelope.values("life")
+    for name, parts in members.items():
+        points = np.concatenate([np.arange(*envelope.starts[part : part + 2]) for part in parts])
+        counts = np.bincount(envelope.status[points], minlength=len(Status)).tolist()
+        failing, unassessed = counts[Status.FAILS], counts[Status.NOT_ASSESSED]
+        worst, life = _worst(envelope, points), float(np.fmin.reduce(lives[points]))
+        found.append(Family(name, parts, worst, life, len(points), failing, unassessed))
+    return sorted(found, key=lambda one: (not one.failing, not one.unassessed, -one.utilisation))
+
+
+def _worst(envelope: Envelope, points: Ints) -> Subject | None:
+    utilisation = envelope.utilisation[points]
+    if np.isnan(utilisation).all():
+        return None
+    point = int(points[np.nanargmax(utilisation)])
+    return Subject(*envelope.locate(point), envelope.criteria[envelope.governing[point]])
+
+
+def flags_at(subject: Subject | Zone) -> list[str]:
+    flags = subject.weld.flags(subject.criterion)
+    return [name for name, raised in flags.items() if raised[subject.index]]
+
+
+def criteria_rows(data: RunData, governing: Zone | None) -> list[Row]:
+    """Each criterion's own worst point, and what it gives at the worst point of all."""
+    rows = []
+    for name in data.criteria:
+        welds = [weld for weld in data.welds if name in weld.outcomes]
+        peaks = [Subject(w, index, name) for w in welds if (index := w.worst(name)) is not None]
+        there = None
+        if governing and name in governing.weld.outcomes:
+            there = Subject(governing.weld, governing.index, name)
+        limits: dict[str, int] = {}
+        for weld in welds:
+            for flag, raised in weld.outcomes[name].flags.items():
+                limits[flag] = limits.get(flag, 0) + int(raised.sum())
+        worst = max(peaks, key=lambda peak: peak.value("utilisation"), default=None)
+        rows.append(
+            {
+                "criterion": CRITERIA[name],
+                "verdict": worst_verdict(weld.verdict(name) for weld in welds),
+                "worst": worst,
+                "there": there,
+                "limits": limits,
+                "at_worst": [flag for flag in flags_at(worst) if flag in LIMITS] if worst else [],
+                "skipped": len(data.welds) - len(welds),
+            }
+        )
+    return rows
+
+
+def flagged_points(data: RunData) -> int:
+    """Those with a result and a flag, by any criterion."""
+    count = 0
+    for weld in data.welds:
+        flagged = np.zeros(len(weld.points.labels), bool)
+        for name in weld.outcomes:
+            for raised in weld.flags(name).values():
+                flagged |= raised & (weld.status(name) != Status.NOT_ASSESSED)
+        count += int(flagged.sum())
+    return count
+
+
+def flag_rows(data: RunData) -> list[Row]:
+    """Every flag that was raised, with the points that have it by any criterion."""
+    counts: dict[str, int] = {}
+    for weld in data.welds:
+        raised: dict[str, Any] = {}
+        for name in weld.outcomes:
+            for flag, mask in weld.flags(name).items():
+                raised[flag] = mask | raised.get(flag, False)
+        for flag, mask in raised.items():
+            counts[flag] = counts.get(flag, 0) + int(mask.sum())
+    meanings = flag_meanings()
+    return [
+        {"name": flag, "count": count, "meaning": _sentence(meanings.get(flag, ""))}
+        for flag, count in counts.items()
+        if flag != NOT_ASSESSED
+    ]
+
+
+def unassessed_rows(envelope: Envelope) -> list[Row]:
+    """By weld and reason."""
+    rows, meanings = [], flag_meanings()
+    for number, weld in enumerate(envelope.data.welds):
+        left = envelope.status[envelope.part(number)] == Status.NOT_ASSESSED
+        reasons: Mapping[str, Any] = {
+            _sentence(meanings[flag].removeprefix("not assessed: ")): raised
+            for flag, raised in weld.flags().items()
+            if meanings.get(flag, "").startswith("not assessed")
+        }
+        for reason, raised in (*reasons.items(), ("There is no result.", True)):
+            if len(points := np.flatnonzero(left & raised)):
+                nodes = [weld.points.labels[index] for index in points[:MOST_NODES]]
+                rows.append(
+                    {"weld": weld.name, "reason": reason, "count": len(points), "nodes": nodes}
+                )
+                left[points] = False
+    return rows
+
+
+def warning_groups(data: RunData) -> list[list[str]]:
+    """Warnings that say the same about different welds or nodes belong together."""
+    alike: dict[str, list[str]] = {}
+    for text in dict.fromkeys(data.warnings):
+        alike.setdefault(text.rpartition(": ")[2], []).append(text)
+    return list(alike.values())
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."

@@ -1,0 +1,196 @@
+"""The report's parts, gathered and put into the template."""
+
+import base64
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.criteria import CRITERIA
+from fepost.criteria.outcome import Working
+from fepost.output import colours, explanation, numbers
+from fepost.output.data import RunData, Status, flag_meanings
+from fepost.output.envelope import Envelope
+from fepost.output.explanation import Subject
+from fepost.output.pictures.rendering import rendering
+from fepost.output.pictures.scenes import Results
+from fepost.output.pictures.sheet import Sheet, close_ups, main_sheet
+from fepost.output.report import overview, profiles, settings
+from fepost.output.summary import resolved_job
+from fepost.output.zones import DIP, Zone, hot_zones
+from fepost.version import version
+
+MOST_WELDS, DETAILED_WELDS, MOST_PLATES = 400, 6, 6
+
+
+def render(data: RunData) -> str:
+    """A picture or chart that fails is left out, and the page says so."""
+    envelope, faults = Envelope.of(data), list[str]()
+    zones = hot_zones(envelope)
+    sheets: list[Sheet] = []
+    if data.mesh is not None:
+        with _optional("The pictures", faults):
+            sheets = _sheets(Results(envelope))
+    # The pictures are rendered in another process meanwhile.
+    with rendering([panel.shot for sheet in sheets for panel in sheet.panels]) as wait:
+        parts = _tables(envelope, zones) | {"node": None, "pictures": [], "faults": faults}
+        with _optional("The worst node's charts", faults):
+            parts["node"] = _worst_node(data, zones[0]) if zones else None
+        template = _template()
+        with _optional("The pictures", faults):
+            parts["pictures"] = _pictures(sheets, wait().images)
+    return str(template.render(parts))
+
+
+@contextmanager
+def _optional(what: str, faults: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        faults.append(f"{what} could not be drawn ({type(error).__name__}: {error}).")
+
+
+def _template() -> Any:
+    import jinja2
+
+    folder = files(__package__) / "templates"
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for name in ("number", "life", "utilisation", "damage", "coordinates", "counted"):
+        environment.filters[name] = getattr(numbers, name)
+    environment.filters |= {"flags": overview.flags_at, "colour": _colour}
+    return environment.get_template("report.html")
+
+
+def _tables(envelope: Envelope, zones: Sequence[Zone]) -> dict[str, Any]:
+    data, welds, top = envelope.data, overview.families(envelope), profiles.top_of_scale(envelope)
+    detailed = sorted(welds, key=lambda weld: -weld.utilisation)[:DETAILED_WELDS]
+    along = [profiles.profiles(envelope, weld, top, 250) for weld in detailed]
+    plates = MOST_PLATES if len(detailed) <= 3 else 2
+    is_all = len(welds) <= DETAILED_WELDS
+    counts = np.bincount(envelope.status, minlength=len(Status)).tolist()
+    lives = envelope.values("life")
+    return {
+        "title": _title(data),
+        "data": data,
+        "version": version(),
+        "date": time.strftime("%Y-%m-%d %H:%M"),
+        "by": envelope.by,
+        "sentence": numbers.SENTENCES[data.verdict],
+        "points": sum(counts),
+        "failing": counts[Status.FAILS],
+        "unassessed": counts[Status.NOT_ASSESSED],
+        "flagged": overview.flagged_points(data),
+        "shortest_life": np.fmin.reduce(lives),
+        "zones": zones,
+        "dip": round(100 * (1 - DIP)),
+        "welds": welds,
+        "listed": [
+            (weld, [] if is_all else profiles.profiles(envelope, weld, top, 40)[:1])
+            for weld in welds[:MOST_WELDS]
+        ],
+        "profiles": [profile for of_weld in along for profile in of_weld[:plates]],
+        "more_plates": sum(len(of_weld[plates:]) for of_weld in along),
+        "all_in_detail": is_all,
+        "top": top,
+        "criteria": overview.criteria_rows(data, zones[0] if zones else None),
+        "flags": overview.flag_rows(data),
+        "meanings": flag_meanings(),
+        "not_assessed": overview.unassessed_rows(envelope),
+        "warnings": overview.warning_groups(data),
+        "settings": settings.setting_tables(data, resolved_job(data)),
+        "colours": colours,
+    }
+
+
+def _title(data: RunData) -> str:
+    """The job's name; that of its folder, if the file is just called job."""
+    file = data.job.file or next((Path(p) for p in data.inputs if p.endswith(".toml")), None)
+    if file is None:
+        return ""
+    return file.parent.name if file.stem == "job" else file.stem
+
+
+def _sheets(results: Results) -> list[Sheet]:
+    first = main_sheet(results.scene("utilisation"))
+    sheets = [first, main_sheet(results.scene("life"), like=first)]
+    spots = first.scene.spots[1:]
+    unknown = [spot for spot in spots if spot.kind == "unknown"][:1]
+    further = [spot for spot in spots if spot.kind != "unknown"][: 3 - len(unknown)] + unknown
+    # Zones that are neither failing nor near it need no picture of their own.
+    if len(further) > 1 or any(spot.kind != "pass" for spot in further):
+        sheets.append(close_ups(first, further))
+    return sheets
+
+
+def _pictures(sheets: Sequence[Sheet], images: Sequence[Any]) -> list[str]:
+    from fepost.output.pictures.annotation import annotated
+
+    left = iter(images)
+    drawn = [annotated(sheet, [next(left) for _ in sheet.panels]) for sheet in sheets]
+    return [_address("png", picture) for picture in drawn]
+
+
+def _worst_node(data: RunData, zone: Zone) -> dict[str, Any]:
+    from fepost.output.report import charts
+
+    subject = Subject(zone.weld, zone.index, zone.criterion)
+    working = subject.working(data)
+    assert working is not None  # a hot zone is assessed
+    events = sorted(working.paths, key=lambda event: -working.event_shares.get(event, 0))
+    paths = {event: working.paths[event] for event in events}
+    on_planes = _with_planes(data, subject, working)
+    drawn = {
+        "Stress over time": charts.history(events[0], paths[events[0]]),
+        "Stress path": charts.stress_path(paths),
+        "Cycles against the S-N curve": charts.cycles(working.spectra),
+        "The planes": charts.planes(*on_planes) if on_planes else charts.ranges_over_planes(paths),
+    }
+    return {
+        "subject": subject,
+        "charts": {name: _address("svg+xml", chart) for name, chart in drawn.items() if chart},
+        "more_events": max(len(events) - charts.MOST_SERIES, 0),
+        "has_planes": on_planes is not None,
+        "shares": {"Events": _ranked(working.event_shares), "Loads": _ranked(working.load_shares)},
+        "sections": explanation.sections(data, subject, working),
+    }
+
+
+def _with_planes(data: RunData, subject: Subject, working: Working) -> tuple[str, Working] | None:
+    """The governing criterion if it searches planes, or else the next worst that does."""
+    if working.planes:
+        return subject.criterion, working
+    names = [name for name in subject.weld.outcomes if "plane_step" in CRITERIA[name].options]
+    rivals = [
+        Subject(subject.weld, subject.index, name) for name in names if name != subject.criterion
+    ]
+    for rival in sorted(rivals, key=lambda rival: -rival.value("utilisation")):
+        if (other := rival.working(data)) and other.planes:
+            return rival.criterion, other
+    return None
+
+
+def _ranked(shares: Any, most: int = 8) -> list[tuple[str, float]]:
+    ranked = sorted(shares.items(), key=lambda item: -item[1])
+    rest = [(f"{len(ranked) - most} others", sum(share for _, share in ranked[most:]))]
+    return ranked[:most] + rest if len(ranked) > most else ranked
+
+
+def _colour(utilisation: float) -> str:
+    status = Status.FAILS if utilisation > 1 else Status.PASSES
+    level = colours.UTILISATION.levels(np.array([utilisation]), np.array([status]))[0]
+    return colours.UTILISATION.colours[int(level)]
+
+
+def _address(kind: str, image: bytes) -> str:
+    """An image is inert: whatever text an SVG holds, it cannot act on the page."""
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"

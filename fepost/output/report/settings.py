@@ -1,0 +1,108 @@
+"""Every setting as resolved, as rows of a name and a text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fepost.job.welds import Weld
+from fepost.output.data import RunData, WeldResult
+from fepost.output.numbers import counted, number
+
+MOST_ITEMS = 12
+Rows = list[tuple[str, str]]
+
+
+def setting_tables(data: RunData, job: Mapping[str, Any]) -> dict[str, Rows]:
+    """`job` is that of the summary, with its defaults filled in."""
+    assessment = job["assessment"] | data.duty.settings | {"criteria": data.criteria}
+    tables = {
+        "Model": _rows(job["model"] or {}) + _mesh(data),
+        "Loads": _rows(job["loads"]),
+        "Events": [(event["name"], text(_event(event))) for event in job["events"]],
+        "Material": _rows(job["material"]),
+        "Assessment": _rows(assessment),
+        "Welds": list(_welds(data)),
+        "Curves and options of the criteria": list(_criteria(data)),
+    }
+    return {title: rows for title, rows in tables.items() if rows}
+
+
+def text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(
+            f"{key} = {{{text(item)}}}" if isinstance(item, Mapping) else f"{key} = {text(item)}"
+            for key, item in value.items()
+            if _is_set(item)
+        )
+    if isinstance(value, list | tuple):
+        items = [
+            f"{{{text(v)}}}" if isinstance(v, Mapping) else text(v) for v in value[:MOST_ITEMS]
+        ]
+        more = [f"and {len(value) - MOST_ITEMS} more"] * (len(value) > MOST_ITEMS)
+        return f"[{', '.join(items + more)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return number(value, 6) if isinstance(value, float) else str(value)
+
+
+def _is_set(value: Any) -> bool:
+    return value is not None and not (isinstance(value, list | tuple | dict) and not value)
+
+
+def _rows(settings: Mapping[str, Any]) -> Rows:
+    return [(key, text(value)) for key, value in settings.items() if _is_set(value)]
+
+
+def _mesh(data: RunData) -> Rows:
+    if data.mesh is None:
+        return []
+    nodes, cells = counted(len(data.mesh.points), "node"), counted(data.mesh.cell_count, "element")
+    return [("mesh", f"{nodes}, {cells}")]
+
+
+def _event(event: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the keys of the other kind of load."""
+    keys = ("channel", "scale", "offset", "mean")
+    if not event["history"]:
+        keys = ("amplitude", "mean", "phase", "frequency")
+    loads = {
+        f"loads.{name}": {key: load[key] for key in keys} for name, load in event["loads"].items()
+    }
+    return {key: value for key, value in event.items() if key not in ("name", "loads")} | loads
+
+
+def _welds(data: RunData) -> Iterator[tuple[str, str]]:
+    by_entry: dict[str, list[WeldResult]] = {}
+    for weld in data.welds:
+        by_entry.setdefault(weld.points.weld.name, []).append(weld)
+    for name, parts in by_entry.items():
+        keys = _keys_that_apply(parts[0].points.weld)
+        known = np.concatenate([part.points.thickness for part in parts])
+        if keys["thickness"] is None and len(known := known[np.isfinite(known)]):
+            span = dict.fromkeys(number(pick(known), 4) for pick in (np.min, np.max))
+            keys["thickness"] = f"{' to '.join(span)} (from the model)"
+        yield name, text(keys)
+
+
+def _keys_that_apply(weld: Weld) -> dict[str, Any]:
+    unused = {"name"}
+    unused |= set() if weld.method == "hot-spot" and weld.nodes else {"extrapolation"}
+    unused |= set() if weld.method == "notch" else {"radius"}
+    unused |= set() if weld.nodes else {"max_traction"}
+    return weld.model_dump(exclude=unused)
+
+
+def _criteria(data: RunData) -> Iterator[tuple[str, str]]:
+    """Welds with the same settings share a row."""
+    for name in data.criteria:
+        alike: dict[str, dict[str, None]] = {}
+        for weld in (weld for weld in data.welds if name in weld.outcomes):
+            alike.setdefault(text(weld.outcomes[name].settings), {})[weld.points.weld.name] = None
+        for settings, welds in alike.items():
+            is_all = len(welds) == len(data.job.welds)
+            yield (name if is_all else f"{name} at {_listed(list(welds))}"), settings
+
+
+def _listed(names: Sequence[str]) -> str:
+    return text(names)[1:-1]
