@@ -21,17 +21,22 @@ BLOCKS = {
     "STRESS": ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"],
     "ERROR": ["STR(%)"],
 }
-READ = "from fepost_readers import read"
+THEIRS, OURS = "import pyvista, pyvista_frd", "from fepost_readers import read"
+THEIR_STEPS = """reader = pyvista_frd.FRDReader(frd)
+for index in range(reader.number_time_points):
+    reader.set_active_time_point(index)
+    reader.read()"""
+OUR_STEPS = "\nfor step in model.steps: model.stress(step)"
+RUN = "import fepost; fepost.run(job).write(job + '.out', report=False)"
 # Name -> what is imported beforehand, and what is timed.
 CASES = {
-    "pyvista-frd-reader, all steps": ("import pyvista, pyvista_frd", "reader = pyvista_frd.FRDReader(frd)\n"
-        "for index in range(reader.number_time_points):\n reader.set_active_time_point(index); reader.read()"),
-    "pyvista-frd-reader, one step": ("import pyvista, pyvista_frd", "pyvista_frd.read(frd)"),
-    "fepost, all steps": (READ, "m = read(frd)\nfor step in m.steps: m.stress(step)"),
-    "fepost, one step": (READ, "m = read(frd); m.stress(m.steps[0])"),
-    "fepost, all steps and the deck": (READ, "m = read(frd, deck)\nfor step in m.steps: m.stress(step)"),
-    "fepost run, six loads": ("", "import fepost; fepost.run(job).write(job + '.out', report=False)"),
-}  # fmt: skip
+    "pyvista-frd-reader, one step": (THEIRS, "pyvista_frd.read(frd)"),
+    "pyvista-frd-reader, all steps": (THEIRS, THEIR_STEPS),
+    "fepost, one step": (OURS, "model = read(frd); model.stress(model.steps[0])"),
+    "fepost, all steps": (OURS, "model = read(frd)" + OUR_STEPS),
+    "fepost, all steps and the deck": (OURS, "model = read(frd, deck)" + OUR_STEPS),
+    "fepost run, six loads": ("", RUN),
+}
 MEASURE = """
 import resource, sys, time
 frd, deck, job = sys.argv[1:]
@@ -39,7 +44,8 @@ frd, deck, job = sys.argv[1:]
 start = time.perf_counter()
 {}
 seconds = time.perf_counter() - start
-print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(seconds, peak * (1 if sys.platform == "darwin" else 1024))
 """
 
 

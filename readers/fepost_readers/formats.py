@@ -9,8 +9,10 @@ from fepost_readers.abaqus.fil import read_fil
 from fepost_readers.abaqus.odb import odb_refusal, read_export
 from fepost_readers.abaqus.report import is_report, read_report
 from fepost_readers.calculix.frd import read_frd
+from fepost_readers.deck.cards import Cards
 from fepost_readers.deck.inp import read_deck
 from fepost_readers.deck.records import Deck, UnsuitableDeck
+from fepost_readers.deck.sets_only import with_sets
 from fepost_readers.errors import InputError
 from fepost_readers.files import reading, require_file
 from fepost_readers.meshes.libraries import MESHIO_FORMATS
@@ -56,18 +58,36 @@ def read(
         if component_order is not None:
             stated_columns(component_order)
         if path.suffix.lower() == ".inp":
-            return read_deck(path).mesh
+            return read_deck(path, Cards(path)).mesh
         reader = _reader(path)
         if deck is not None:
-            return reader(path, read_deck(Path(deck)), component_order)
-        beside = [path.with_suffix(suffix) for suffix in (".inp", ".INP")]
-        found = next((other for other in beside if other.is_file()), None)
-        try:
-            return reader(path, read_deck(found) if found else None, component_order)
-        except UnsuitableDeck as error:
-            problem = f"The deck was not used. {error}"
-        model = reader(path, None, component_order)
-        return replace(model, deck_problem=problem, notes=(*model.notes, problem))
+            return _with_deck(reader, path, Path(deck), component_order)
+        return _with_deck_beside(reader, path, component_order)
+
+
+def _with_deck(reader: Reader, path: Path, deck: Path, order: Sequence[str] | None) -> FEModel:
+    source = Cards(deck)
+    if not any(card.keyword == "ELEMENT" for card in source.cards):
+        model = reader(path, None, order)
+        with reading(deck):
+            return with_sets(model, deck, source)
+    described = read_deck(deck, source)
+    del source  # its text is as large as the mesh
+    return reader(path, described, order)
+
+
+def _with_deck_beside(reader: Reader, path: Path, component_order: Sequence[str] | None) -> FEModel:
+    """A deck that nobody named is left out, with a warning, if it is of another model."""
+    beside = (path.with_suffix(suffix) for suffix in (".inp", ".INP"))
+    found = next((other for other in beside if other.is_file()), None)
+    if found is None:
+        return reader(path, None, component_order)
+    try:
+        return _with_deck(reader, path, found, component_order)
+    except UnsuitableDeck as error:
+        problem = f"The deck was not used. {error}"
+    model = reader(path, None, component_order)
+    return replace(model, deck_problem=problem, notes=(*model.notes, problem))
 
 
 def is_result_file(path: Path) -> bool:

@@ -166,3 +166,13 @@ def test_a_larger_deck_is_noted(tmp_path):
     part = replace(whole, nodes=whole.nodes[:2], element_labels=whole.element_labels[:2])
     write(tmp_path / "a.inp", deck_text(whole))
     assert "1 elements of a.inp are not in the results" in read(results(tmp_path, part)).notes[0]
+
+
+def test_a_deck_of_sets_alone_goes_by_label(tmp_path):
+    deck = write(tmp_path / "sets.nam", f"*NSET, NSET=TOE\n{MESH.labels[4]}, {MESH.labels[1]}\n")
+    model = read(results(tmp_path), deck)
+    assert model.node_set("toe").tolist() == [1, 4]
+    assert "taken by label" in model.notes[0]
+    for text in ("*NSET, NSET=TOE\n9999\n", f"*NODE, NSET=TOE\n{MESH.labels[0]}, 7., 7., 7.\n"):
+        with pytest.raises(InputError, match="does not match"):
+            read(results(tmp_path), write(deck, text))

@@ -14,10 +14,15 @@ from tests.readers.writers.meshes import Mesh, abaqus_order, field, row, write
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("a.rst", "Ansys.*VTU"), ("a.OP2", "Nastran.*VTU"), ("a.rmed", "MED.*VTU"), ("a.e", "Exodus.*VTU"),
-        ("a.odb", r'abaqus python ".*export_odb\.py" ".*a\.odb"'), ("a.dat", "printout"), ("a.xyz", "no known kind"),
+        ("a.rst", "Ansys.*VTU"),
+        ("a.OP2", "Nastran.*VTU"),
+        ("a.rmed", "MED.*VTU"),
+        ("a.e", "Exodus.*VTU"),
+        ("a.odb", r'abaqus python ".*export_odb\.py" ".*a\.odb"'),
+        ("a.dat", "printout"),
+        ("a.xyz", "no known kind"),
     ],
-)  # fmt: skip
+)
 def test_formats_that_are_not_read_are_named(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         read(write(tmp_path / name, b"\0\1\2"))

@@ -68,8 +68,9 @@ def test_numbers_equal_those_of_python(values, number):
 @pytest.mark.parametrize("others", [frd.plain, three_digits])
 @pytest.mark.parametrize(
     "spelling",
-    ["NaN", "nan", "-nan", "-nan(ind)", "nan(snan)", "NaNQ", "-1.#IND0E+000", "1.#QNAN0E+000", "1.#QNANE+000",
-     "-1.#IND0E+00", "1.#INF0E+000", "-1.#IND", "1.#QNAN", "INF", "-Infinity", "************"],
+    ["NaN", "nan", "-nan", "-nan(ind)", "nan(snan)", "NaNQ", "-1.#IND0E+000", "1.#QNAN0E+000",
+     "1.#QNANE+000", "-1.#IND0E+00", "1.#INF0E+000", "-1.#IND", "1.#QNAN",
+     "INF", "-Infinity", "************"],
 )  # fmt: skip
 def test_spellings_of_nan_blank_only_their_node(tmp_path, spelling, others):
     stress = STRESS.copy()
@@ -235,3 +236,31 @@ def test_real_sections_take_their_behaviour_from_the_deck(tmp_path, type, behavi
     assert [block.behaviour for block in model.cells] == [behaviour]
     expected = 210 / (1 - 0.3**2) if behaviour == "plane-strain" else 210
     assert nodal(model, mesh)[:, 1] == pytest.approx(expected, rel=1e-3)
+
+
+def test_real_shells_that_need_a_warning(tmp_path):
+    path = solve(tmp_path / "a.inp", shell_deck(tee(), "*EL FILE").replace("S4", "S4R"))
+    assert "S4R shells the same stress on both faces" in read(path).notes[0]
+    path.with_suffix(".inp").unlink()
+    assert "look like shells" in read(path).notes[0]
+
+
+def test_shells_are_told_from_solids_without_a_deck(samples, tmp_path):
+    for sample in samples.glob("*/model.frd"):
+        model = read(write(tmp_path / "a.frd", sample.read_bytes()))
+        assert bool(model.notes) == (sample.parent.name == "shell_frame")
+
+
+def test_real_buckling_is_not_mistaken_for_the_first_step(tmp_path):
+    mesh = row("C3D8R", 4)
+    fixed, tip = (mesh.labels[mesh.points[:, 0] == x] for x in (1, 9))
+    deck = f"{deck_text(mesh)}{STEEL}*SOLID SECTION, ELSET=BODY, MATERIAL=STEEL\n*BOUNDARY\n"
+    deck += "".join(f"{label}, 1, 3\n" for label in fixed)
+    for procedure, force in (("STATIC", -3), ("BUCKLE\n2", -30), ("STATIC", 6)):
+        loads = "".join(f"{label}, 1, {force}.\n" for label in tip)
+        deck += f"*STEP\n*{procedure}\n*CLOAD\n{loads}*EL FILE\nS\n*END STEP\n"
+    model = read(solve(tmp_path / "a.inp", deck))
+    states = [(step.number, step.mode) for step in model.steps]
+    assert states == [(1, None), (2, 0), (2, 1), (2, 2), (3, None)]
+    assert nodal(model, mesh, 1)[:, 0] == pytest.approx(4 * -3 / 12, rel=1e-4)
+    assert "C3D8R elements have stress only at their centroids" in model.notes[0]

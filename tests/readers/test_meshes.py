@@ -238,7 +238,8 @@ def two_pieces(tmp_path, pieces):
 def test_pieces_of_one_body_are_joined(tmp_path):
     for index, piece in enumerate(halves()):
         saved(tmp_path, piece, f"{index}.vtu")
-    listed = '<VTKFile><PUnstructuredGrid><Piece Source="0.vtu"/><Piece Source="1.vtu"/></PUnstructuredGrid></VTKFile>'
+    pieces = '<Piece Source="0.vtu"/><Piece Source="1.vtu"/>'
+    listed = f"<VTKFile><PUnstructuredGrid>{pieces}</PUnstructuredGrid></VTKFile>"
     for path in (two_pieces(tmp_path, halves()), write(tmp_path / "b.pvtu", listed)):
         model = read(path)
         assert (len(model.points), model.cell_count) == (len(MESH.points), 4)
@@ -336,6 +337,15 @@ def test_reading_goes_on_after_the_child_has_died(tmp_path):
     assert np.array_equal(stress_of(read(path)).nodal, STRESS)
 
 
+def test_a_crash_of_the_library_is_an_input_error(tmp_path, monkeypatch):
+    crashing = write(tmp_path / "pyvista.py", "import os\nos._exit(139)\n")
+    path = saved(tmp_path, grid(S=STRESS))
+    monkeypatch.setattr(isolated, "_children", {})
+    monkeypatch.syspath_prepend(crashing.parent)
+    with pytest.raises(InputError, match=r"a\.vtu: .*crashed"):
+        read(path)
+
+
 def shuffled(mesh):
     order = np.random.default_rng(2).permutation(len(mesh.points))
     return replace(
@@ -377,3 +387,21 @@ def test_shell_faces_follow_a_reversed_normal():
 def test_another_mesh_is_refused(other, message):
     with pytest.raises(InputError, match=message):
         from_mesh(grid()).require_same_mesh(from_mesh(grid(other)))
+
+
+@pytest.mark.parametrize("suffix", [".vtp", ".vts", ".vtr", ".vti", ".vtm", ".vtkhdf"])
+def test_other_vtk_files(tmp_path, suffix):
+    image = pyvista.ImageData(dimensions=(3, 2, 2))
+    image["S"] = field(image.points)
+    source = {
+        ".vtp": pyvista.PolyData(image.points, [4, 0, 1, 4, 3, 3, 1, 2, 4]),
+        ".vts": image.cast_to_structured_grid(),
+        ".vtr": image.cast_to_rectilinear_grid(),
+        ".vti": image,
+    }.get(suffix, grid())
+    source["S"] = field(source.points)
+    model = read(
+        saved(tmp_path, pyvista.MultiBlock([source]) if suffix == ".vtm" else source, f"a{suffix}")
+    )
+    assert model.cell_count == source.n_cells
+    assert np.allclose(stress_of(model).nodal, field(model.points))

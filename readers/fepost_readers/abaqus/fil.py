@@ -9,7 +9,7 @@ import numpy as np
 from fepost_readers.abaqus.fil_mesh import fil_mesh
 from fepost_readers.abaqus.records import STRESS, Records, Source, open_source, text
 from fepost_readers.arrays import Floats, Ints, Mask, equal_rows
-from fepost_readers.deck.match import apply, pair
+from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import element_type
 from fepost_readers.errors import InputError
@@ -39,28 +39,29 @@ def read_fil(path: Path, deck: Deck | None, component_order: Sequence[str] | Non
     model = fil_mesh(path, source.records(*source.bounds[:2]))
     model.require_sound()
     nodes = Lookup(model.labels)
-    axes, section_points = AbaqusAxes.of(model.cell_count), None
+    axes, section_points = AbaqusAxes.default(model), None
     if deck is not None:
-        pairing = pair(model, deck)
-        model, before = apply(replace(model, node_sets={}, element_sets={}), deck, pairing)
-        cells = pairing.cells[before]
-        axes = AbaqusAxes.of(model.cell_count, deck, cells)
+        matched = with_deck(replace(model, node_sets={}, element_sets={}), deck)
+        cells = matched.in_deck.cells
+        model = _with_instances(matched.model, deck.mesh, matched.in_deck.nodes)
+        axes = AbaqusAxes.of(deck, cells)
         section_points = np.where(cells >= 0, deck.section_points[cells], 0)
-    elements = Lookup(model.cell_labels)
-    if deck is not None and deck.mesh.node_instance is not None:
-        # The .fil numbers an assembly through; the user knows the labels of the deck.
-        paired, mesh = pairing.nodes >= 0, deck.mesh
-        model = replace(
-            model,
-            labels=np.where(paired, mesh.labels[pairing.nodes], model.labels),
-            instances=mesh.instances,
-            node_instance=np.where(
-                paired, deck.mesh.node_instance[pairing.nodes], len(mesh.instances) - 1
-            ),
-        )
     spans = dict(_increments(source))
-    decoder = _Decoder(model, source, spans, nodes, elements, axes, section_points)
+    decoder = _Decoder(model, source, spans, nodes, Lookup(model.cell_labels), axes, section_points)
     return replace(model, steps=tuple(spans), decode=decoder)
+
+
+def _with_instances(model: FEModel, mesh: FEModel, nodes: Ints) -> FEModel:
+    """The .fil numbers an assembly through; the user knows the labels of the deck."""
+    if mesh.node_instance is None:
+        return model
+    outside = len(mesh.instances) - 1
+    return replace(
+        model,
+        labels=np.where(nodes >= 0, mesh.labels[nodes], model.labels),
+        instances=mesh.instances,
+        node_instance=np.where(nodes >= 0, mesh.node_instance[nodes], outside),
+    )
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,9 @@ class _Decoder:
         stress = recover(self.model, samples, self.axes)
         if self.section_points is None and not all(some.in_global_axes for some in samples):
             stress = replace(stress, notes=(*stress.notes, NO_DECK_WARNING))
+        if self.section_points is None and stress.top:
+            note = "Without the deck, a shell's highest section point was taken to be its top face."
+            stress = replace(stress, notes=(*stress.notes, note))
         return stress
 
     def _samples(self, records: Records, keys: Ints, stresses: Ints) -> Iterator[Samples]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fepost_readers.arrays import Ints
-from fepost_readers.deck.match import apply, pair
+from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import NODE_COUNT, element_type, skipped_note
 from fepost_readers.errors import InputError
@@ -74,12 +74,11 @@ def read_export(path: Path, deck: Deck | None, component_order: Sequence[str] | 
         )
         frames = {_step(frame): frame["tables"] for frame in described["frames"]}
     model.require_sound()
-    axes = AbaqusAxes.of(model.cell_count)
+    axes = AbaqusAxes.default(model)
     if deck is not None:
-        pairing = pair(model, deck)
-        model, before = apply(model, deck, pairing)
-        cell_keys = cell_keys[before]
-        axes = AbaqusAxes.of(model.cell_count, deck, pairing.cells[before])
+        matched = with_deck(model, deck)
+        model, cell_keys = matched.model, cell_keys[matched.before]
+        axes = AbaqusAxes.of(deck, matched.in_deck.cells)
     decoder = _Decoder(Unchanged(path), model, frames, nodes, Lookup(cell_keys), axes)
     return replace(model, steps=tuple(frames), decode=decoder)
 

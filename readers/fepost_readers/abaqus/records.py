@@ -21,7 +21,7 @@ _INTEGER = b"|".join(b"I%2d.{%d}" % (digits, digits) for digits in range(1, 11))
 _ITEM = re.compile(rb"\*|[DE].{22}|A.{8}|" + _INTEGER + rb"|[^ ]", re.DOTALL)
 # These are longer than a text item, and so cannot be found within one.
 _RECORD = re.compile(rb"\*I [1-3]\d{1,3}I [1-4]\d{1,4}[IDEA]")
-_INCREMENT = re.compile(rb"\*I 2\d\dI 42000[DE]")
+_INCREMENT = re.compile(rb"\*I [12]\d\d?I 42000[DE]")
 _STRESS = re.compile(rb"\*I [12]\d\d?I 211[DE]")
 
 

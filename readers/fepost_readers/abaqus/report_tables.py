@@ -10,8 +10,9 @@ from fepost_readers.arrays import Floats, Ints
 from fepost_readers.errors import InputError
 from fepost_readers.labels import LARGEST_LABEL
 from fepost_readers.recovery.samples import Face, Position
-from fepost_readers.tensors import split_component
+from fepost_readers.tensors import blank_partial, split_component
 
+FORMAT = "Abaqus field report"
 HOW_TO_REPORT = (
     "In Abaqus/CAE choose Report > Field Output, the position Unique Nodal (for shells Element "
     "Nodal, with both faces) and all components of S."
@@ -44,6 +45,23 @@ class Table:
     local: bool = False
     """The report says that its stress was transformed."""
     coordinates: Floats | None = None
+
+    @property
+    def instance(self) -> str:
+        """A region is an instance, or `INSTANCE.Region_2`."""
+        return self.region.partition(".")[0].strip('" ').upper()
+
+    @property
+    def given(self) -> frozenset[int]:
+        """In a mixed model, a column has no values for the elements that do not need it."""
+        return frozenset(c for c, column in self.components.items() if not np.isnan(column).all())
+
+    def tensors(self) -> Floats:
+        """(rows, 6), with zeros for the components that are not `given`."""
+        values = np.zeros((len(self.keys), 6))
+        for component in self.given:
+            values[:, component] = self.components[component]
+        return blank_partial(values)
 
 
 def face_of(description: str) -> Face | None:

@@ -157,7 +157,8 @@ def text_elements(file: BinaryIO, block: Block) -> Iterator[tuple[CellKind, Ints
             offsets = starts[heads[chosen, None] + 1 + line] + 3 + width * place
             yield kind, labels[chosen], columns.integers(fields[np.minimum(offsets, len(piece))])
         found += len(heads)
-    _require_count(block, found)
+    # CalculiX counts a composite shell once, and then writes an element for each layer.
+    _require_count(block, min(found, block.count))
 
 
 def binary_elements(file: BinaryIO, count: int) -> Iterator[tuple[CellKind, Ints, Ints]]:

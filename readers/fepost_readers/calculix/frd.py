@@ -10,6 +10,7 @@ import numpy as np
 from fepost_readers.arrays import Floats, Ints
 from fepost_readers.calculix import blocks
 from fepost_readers.calculix.blocks import Block
+from fepost_readers.calculix.cautions import with_deck_cautions, without_deck_cautions
 from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import CellKind, plain_behaviour
@@ -54,15 +55,9 @@ def read_frd(path: Path, deck: Deck | None, component_order: Sequence[str] | Non
     )  # fmt: skip
     model.require_sound()
     if deck is None:
-        return model
-    model = with_deck(model, deck)
-    if any(block.behaviour == "shell" for block in model.cells):
-        warning = (
-            "The shells were written with OUTPUT=2D, which averages their faces and loses all "
-            "bending stress, so they cannot be assessed. Solve again with *EL FILE, OUTPUT=3D."
-        )
-        model = replace(model, notes=(*model.notes, warning))
-    return model
+        return replace(model, notes=(*model.notes, *without_deck_cautions(model)))
+    model = with_deck(model, deck).model
+    return replace(model, notes=(*model.notes, *with_deck_cautions(model, deck)))
 
 
 def _with_fields(state: _State) -> Step:
@@ -210,15 +205,25 @@ class _Scan:
         last = self.states[-1] if self.states else None
         if last and last.written_as == written_as and name not in last.names:
             return last
-        modal = self.mode is not None or _whole(line[56:58].strip() or b"0") == _FREQUENCY
-        modal = modal or (line[56:58].strip() == b"%d" % _BUCKLING and value != 0)
-        # Some procedures give all their states one increment number, and buckling modes none.
-        stated = (self.mode or 0) if modal else increment
-        count = max(stated, self.last_count.get((number, modal), 0 if modal else -1) + 1)
-        self.last_count[number, modal] = count
-        step = Step(number, increment if modal else count, count if modal else None, value)
+        kind = _whole(line[56:58].strip() or b"0")
+        if kind == _BUCKLING:
+            step = _buckling_step(last.step if last else None, value)
+        else:
+            # Some procedures give all their states one increment number.
+            modal = self.mode is not None or kind == _FREQUENCY
+            stated = (self.mode or 1) if modal else increment
+            count = max(stated, self.last_count.get((number, modal), -1) + 1)
+            self.last_count[number, modal] = count
+            step = Step(number, increment if modal else count, count if modal else None, value)
         self.states.append(_State(step, written_as))
         return self.states[-1]
+
+
+def _buckling_step(last: Step | None, factor: float) -> Step:
+    """CalculiX calls every buckling step 1. Each opens with its base state, our mode 0."""
+    if factor and last is not None and last.mode is not None:
+        return Step(last.number, 1, last.mode + 1, factor)
+    return Step(last.number + 1 if last else 1, 1, 1 if factor else 0, factor)
 
 
 def _whole(text: bytes) -> int:

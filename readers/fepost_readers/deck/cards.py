@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
+from fepost_readers.deck.records import UnsuitableDeck
 from fepost_readers.errors import InputError
 from fepost_readers.files import decode_text, reading, require_file, text_bytes
 
@@ -78,6 +79,8 @@ def number(text: str) -> float:
         value = float(text.upper().replace("D", "E").replace(" ", "") or 0)
     except ValueError:
         value = np.nan
+    if text.startswith("<"):
+        raise UnsuitableDeck("*PARAMETER is not evaluated", "Use the .pes file that Abaqus writes.")
     if not np.isfinite(value):
         raise InputError(f"'{text[:40]}' is not a number", CORRECT)
     return value
@@ -102,7 +105,9 @@ class Cards:
         self.files: dict[Path, Path] = {}
         self._folder = path.parent
         self._includes = self._repeated_bytes = 0
-        self._read(path, ())
+        with reading(path):
+            require_file(path)
+            self._read(path, ())
 
     def _read(self, path: Path, parents: tuple[Path, ...]) -> None:
         real = path.resolve()

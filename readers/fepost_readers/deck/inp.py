@@ -20,7 +20,7 @@ from fepost_readers.deck.sections import (
 from fepost_readers.deck.sets import Scope, Sets
 from fepost_readers.elements import element_type, skipped_note
 from fepost_readers.errors import InputError, suggest
-from fepost_readers.files import reading, require_file
+from fepost_readers.files import reading
 from fepost_readers.model import Cells, FEModel
 from fepost_readers.tensors import rotation
 
@@ -45,10 +45,8 @@ class _Instance:
         return self.shared + self.own
 
 
-def read_deck(path: Path) -> Deck:
+def read_deck(path: Path, source: Cards) -> Deck:
     with reading(path):
-        require_file(path)
-        source = Cards(path)
         instances = _instances(source.cards)
         parts = _parts(instances)
         if not any(len(part.labels) for part in parts):
@@ -233,6 +231,7 @@ class _Assembly:
         return Deck(
             path,
             mesh,
+            tuple(self.connectivity),
             self.cell_instance,
             sections.offset,
             sections.section_points,

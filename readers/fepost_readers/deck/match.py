@@ -36,12 +36,22 @@ class Pairing:
     """Nodes that the solver made, which lie off the deck's node."""
 
 
-def with_deck(model: FEModel, deck: Deck) -> FEModel:
-    """The model with the deck's sets, behaviour, thickness and full-precision coordinates."""
-    return apply(model, deck, pair(model, deck))[0]
+@dataclass(frozen=True, eq=False)
+class Matched:
+    model: FEModel
+    """With the deck's sets, behaviour, thickness and full-precision coordinates."""
+    before: Ints
+    """The index that each cell had: blocks are split where the deck tells their cells apart."""
+    in_deck: Pairing
 
 
-def pair(model: FEModel, deck: Deck) -> Pairing:
+def with_deck(model: FEModel, deck: Deck) -> Matched:
+    pairing = _pair(model, deck)
+    changed, before = _apply(model, deck, pairing)
+    return Matched(changed, before, replace(pairing, cells=pairing.cells[before]))
+
+
+def _pair(model: FEModel, deck: Deck) -> Pairing:
     problem = ""
     for cells in _candidates(model, deck.mesh):
         outcome = _pair_nodes(model, deck, cells)
@@ -161,7 +171,7 @@ def _pair_loose_nodes(model: FEModel, mesh: FEModel, nodes: Ints, size: float) -
         nodes[loose[fits]] = found[fits]
 
 
-def apply(model: FEModel, deck: Deck, pairing: Pairing) -> tuple[FEModel, Ints]:
+def _apply(model: FEModel, deck: Deck, pairing: Pairing) -> tuple[FEModel, Ints]:
     """The model as the deck describes it, and for each of its cells the index it had before."""
     mesh, nodes = deck.mesh, pairing.nodes
     cells, before = _described_cells(model, mesh, pairing.cells)

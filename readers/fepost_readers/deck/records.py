@@ -32,6 +32,8 @@ class Deck:
 
     path: Path
     mesh: FEModel
+    types: tuple[str, ...]
+    """The element type of each block of cells."""
     cell_instance: Ints
     offset: Floats
     """Distance from a shell's mid-surface to its nodes, in thicknesses."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fepost_readers.arrays import Ints
-from fepost_readers.deck.match import apply, pair
+from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import plain_behaviour
 from fepost_readers.errors import InputError
@@ -81,12 +81,11 @@ def mesh_model(
         notes=mesh.notes,
     )
     model.require_sound()
-    axes = AbaqusAxes.of(model.cell_count)
+    axes = AbaqusAxes.default(model)
     if deck is not None:
-        pairing = pair(model, deck)
-        model, before = apply(model, deck, pairing)
-        file_cells = file_cells[before]
-        axes = AbaqusAxes.of(model.cell_count, deck, pairing.cells[before])
+        matched = with_deck(model, deck)
+        model, file_cells = matched.model, file_cells[matched.before]
+        axes = AbaqusAxes.of(deck, matched.in_deck.cells)
     stress = MeshStress(model, mesh, file_cells, axes, deck is not None, component_order)
     steps = tuple(
         Step(number, value=time, fields=tuple(usual), other_fields=tuple(others))

@@ -32,7 +32,8 @@ class _Child:
     def ask(self, path: Path, state: int) -> RawMesh | InputError:
         if self.process is None or self.process.poll() is not None:
             self.stop()
-            start = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as m; m.serve()"
+            paths = list(map(str, sys.path))
+            start = f"import sys; sys.path[:] = {paths!a}; import {__name__} as m; m.serve()"
             pipe = subprocess.PIPE
             self.process = subprocess.Popen(
                 [sys.executable, "-c", start], stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL

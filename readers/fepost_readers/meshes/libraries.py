@@ -57,7 +57,7 @@ def _load_vtk(path: Path) -> RawMesh:
 
 
 def _require_as_written(data: bytes, raw: RawMesh) -> None:
-    """Where a text .vtk is cut off or damaged, VTK 9.7 silently leaves stray memory in the array."""
+    """Where a text .vtk is damaged, VTK 9.7 silently leaves stray memory in the array."""
     if not re.search(rb"(?im)^ASCII\s*$", data[:1024]):
         return
     runs = []

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
 from fepost_readers.deck.records import Deck, Orientation
-from fepost_readers.model import Cells
+from fepost_readers.model import Cells, FEModel
 from fepost_readers.recovery import shapes
 from fepost_readers.tensors import axes_from, rotation, unit
 
@@ -26,12 +26,12 @@ class AbaqusAxes:
     orientations: tuple[Orientation, ...] = ()
 
     @classmethod
-    def of(cls, count: int, deck: Deck | None = None, cells: Ints | None = None) -> "AbaqusAxes":
-        """The axes of `count` cells. `cells` are their indices in the deck, if not the same."""
-        if deck is None:
-            return cls(np.full(count, -1))
-        if cells is None:
-            return cls(deck.orientation, deck.orientations)
+    def default(cls, model: FEModel) -> "AbaqusAxes":
+        return cls(np.full(model.cell_count, -1))
+
+    @classmethod
+    def of(cls, deck: Deck, cells: Ints) -> "AbaqusAxes":
+        """`cells` are the indices of the model's cells in the deck, or -1."""
         return cls(np.where(cells >= 0, deck.orientation[cells], -1), deck.orientations)
 
     def at(self, block: Cells, cells: Ints, nodes: Floats, places: Floats) -> Floats | None:
