@@ -36,6 +36,7 @@ def sharp_creases(surface: Surface, bend: Floats) -> Mask:
 def creases(surface: Surface, bend: Floats) -> Mask:
     """(half-edges,) where the smooth surface ends."""
     crease = sharp_creases(surface, bend)
+    crease[_corners_of_two_facets(surface, bend, crease)] = False
     doubtful = np.flatnonzero(~crease & ((bend >= SLIGHT) | (bend <= -SHARP)))
     if not len(doubtful):
         return crease
@@ -49,12 +50,21 @@ def creases(surface: Surface, bend: Floats) -> Mask:
     stands_out = own > _STANDS_OUT * curved.min(axis=0) + _noise(surface, sides)
     # A row of facets starts with half its kink, where it leaves a flat face.
     leads_in = concave.max(axis=0) > 1.5 * own
-    in_a_row = (bend[doubtful] < 0) & (parallel.min(axis=0) > own / 3)
+    in_a_row = np.where(bend[doubtful] < 0, parallel, concave).min(axis=0) > 0.4 * own
     slight = stands_out & ~leads_in & ~in_a_row
     crease[doubtful] = slight
     beside_flat = in_any_direction.min(axis=0) < own / 4
     crease[_strays(surface, crease, doubtful[slight], beside_flat[slight])] = False
     return crease
+
+
+def _corners_of_two_facets(surface: Surface, bend: Floats, sharp: Mask) -> Ints:
+    """Concave edges with half their kink on either side, as inside a coarse hollow section."""
+    edges = np.flatnonzero((bend >= SHARP) & (bend < FACETED))
+    if not len(edges):
+        return edges
+    beside = _next_kinks(surface, np.where(sharp, 0, bend), (edges, surface.twin[edges]))[0]
+    return np.asarray(edges[(np.abs(beside / bend[edges] - 0.5) < 0.1).all(axis=0)])
 
 
 def _edge_normals(surface: Surface, half_edges: Ints) -> Floats:

@@ -92,8 +92,11 @@ class Solids:
         if found is None:
             return []
         plan, toes = self._read_at(found, weld), found.toes
-        # Where lines meet, the node goes to the one that can assess it, and then to the longest.
-        rank = np.bincount(toes.line)[toes.line] + len(toes.line) * plan.valid
+        # Where lines meet, the node goes to the longest. In a set, to one that can assess it; in a
+        # search not, or the welds' numbers would depend on the rule.
+        rank = np.bincount(toes.line)[toes.line] + len(toes.line) * (
+            plan.valid & (nodes is not None)
+        )
         kept = np.sort(least_by(toes.nodes, -1.0 * rank))
         if nodes is None:
             plan = replace(

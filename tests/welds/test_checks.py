@@ -97,6 +97,7 @@ def test_keys_that_cannot_work_are_refused(keys, message):
 
 def test_the_manual_names_every_flag_and_rule():
     text = MANUAL.read_text(encoding="utf-8")
+    text += MANUAL.with_name("shells-and-sections.md").read_text(encoding="utf-8")
     assert [name for name in (*FLAGS, *RULES) if f"`{name}`" not in text] == []
 
 

@@ -11,7 +11,19 @@ from numpy.testing import assert_allclose
 from fepost.job.welds import Weld
 from fepost.welds import find_welds
 from fepost_readers.errors import InputError
-from tests.welds.meshes import at, field, joined, lattice, linear, moved, read, strip, tee, where
+from tests.welds.meshes import (
+    at,
+    field,
+    joined,
+    lattice,
+    linear,
+    moved,
+    read,
+    rounded_toe,
+    strip,
+    tee,
+    where,
+)
 
 
 def search(model, **keys):
@@ -264,3 +276,22 @@ def test_a_plain_tube_has_no_toes(kind):
     assert search(model) == []
     with pytest.raises(InputError, match="finds no weld toe"):
         read(model, nodes="auto")
+
+
+@pytest.mark.parametrize("facets", [2, 3, 4])
+def test_the_faceted_corner_of_a_hollow_section_is_no_toe(facets):
+    def folded(x, y, z):
+        turn, beyond = np.pi / 2 * np.clip(x, 0, 1), 40 * (x - np.clip(x, 0, 1))
+        cos, sin = np.cos(turn), np.sin(turn)
+        return (8 - z) * sin + beyond * cos, y, beyond * sin - (8 - z) * cos
+
+    xs = np.r_[-1, -0.6, -0.3, np.linspace(0, 1, facets + 1), 1.3, 1.6, 2]
+    model = strip(xs, lambda x: 0 * x, lambda x: 0 * x - 5, "hex8", width=80, along=8, shape=folded)
+    assert search(model) == []
+
+
+def test_a_search_names_the_other_kind_of_toe_that_it_passes_over():
+    model = joined(tee(), rounded_toe(shape=lambda x, y, z: (x, y + 99, z)))
+    for method, other in [("hot-spot", "rounded notches"), ("notch", "sharp concave edges")]:
+        found = read(model, method=method, nodes="auto")
+        assert sum(other in warning for toe in found for warning in toe.warnings) == 1
