@@ -60,7 +60,7 @@ def shells(solved):
         for size in (4, 10):
             path = solved(f"tee_{element}_{size}", partial(shell_tee.deck, element, size))
             count, error = beam_error(path, shell_tee.beam_theory)
-            row(element, size, count, f"{error:.2%}")
+            row(element, size, count, f"{error:.2%}" if count else "")
     tubular = solved("t_joint_shell", partial(hollow_sections.shells, T_JOINT))
     for nodes in ("BASE_TOE", "auto"):
         print(f"Tubular T-joint, {nodes}:", tubular_shells(tubular, T_JOINT, nodes=nodes))

@@ -26,7 +26,7 @@ class Faces:
     def __init__(self, plates: Plates) -> None:
         self._plates = plates
         self._own = OwnStress(plates, averaged=False), OwnStress(plates, averaged=True)
-        # CalculiX's S3 locks, and writes about a third of the bending stress.
+        # CalculiX's S3 locks, and writes only a fraction of the bending stress.
         is_s3 = plates.mesh.expanded & (plates.mesh.sizes == 3)
         self._on_s3 = plates.mean(np.repeat(1.0 * is_s3, WIDTH)) > 0
         # An expanded shell carries its shear force evenly, right out to its faces.
