@@ -76,16 +76,16 @@ def eurocode_credit(cycle):
 
 
 def _parallel_ranges(point):
-    """sigma_par gets the smaller of its own credit and that of sigma_perp."""
-
-    def credit(cycle):
-        across = replace(cycle, low=cycle.other_low, high=cycle.other_high)
-        share = iiw_credit(across) / across.range if across.range else 1
-        return max(iiw_credit(cycle), share * cycle.range)
-
+    """sigma_par gets the smaller of its own credit and that of sigma_perp over the event."""
     if not point.relieved:
         return point.ranges(PAR)
-    return [(credit(cycle), n) for cycle, n in point.cycles(np.eye(3)[PAR], np.eye(3)[PERP])]
+    ranges = []
+    for event in point.alone():
+        across = _span(*event.events[0][0].T[:2])
+        share = iiw_credit(across) / across.range if across.range else 1
+        cycles = event.cycles(np.eye(3)[PAR])
+        ranges += [(max(iiw_credit(cycle), share * cycle.range), n) for cycle, n in cycles]
+    return ranges
 
 
 # From components
@@ -356,8 +356,8 @@ def mwcm(point):
         return point.miner(curve, [(size(c), n) for c, n in event.cycles(shear, normal)])
 
     planes = [p for path, _ in point.events for p in _planes_of_largest_shear_variance(path)]
-    if point.constant:
-        planes = [max(planes, key=lambda plane: np.ptp(point.events[0][0] @ plane[0]))]
+    if len(point.events) == 1:
+        planes = [max(planes, key=lambda plane: np.std(point.events[0][0] @ plane[0]))]
     return max(sum(damage(event, *plane) for event in point.alone()) for plane in planes)
 
 
