@@ -26,16 +26,19 @@ class Faces:
     def __init__(self, plates: Plates) -> None:
         self._plates = plates
         self._own = OwnStress(plates, averaged=False), OwnStress(plates, averaged=True)
-        # CalculiX's S3 locks, and writes only a fraction of the bending stress.
-        is_s3 = plates.mesh.expanded & (plates.mesh.sizes == 3)
-        self._on_s3 = plates.mean(np.repeat(1.0 * is_s3, WIDTH)) > 0
         # An expanded shell carries its shear force evenly, right out to its faces.
         self._traction_free = not plates.mesh.expanded.any()
+
+    def without_s3(self, plan: Plan) -> Plan:
+        """CalculiX's S3 locks, and writes only a fraction of the bending stress."""
+        mesh = self._plates.mesh
+        on_s3 = np.zeros(len(self._plates.slot), bool)
+        on_s3[self._plates.vertex[np.repeat(mesh.expanded & (mesh.sizes == 3), WIDTH)]] = True
+        return plan.refusing("no-bending", _depends_on(plan, on_s3))
 
     def plans(self, plan: Plan, name: str) -> Iterator[Plan]:
         """The plans for both faces, from one whose rows and nodes are vertices."""
         plates = self._plates
-        plan = plan.refusing("no-bending", _depends_on(plan, self._on_s3))
         slots, frame, triangles = plates.slot[plan.nodes], plan.points.frame, plan.points.triangles
         assert frame is not None
         far_side = np.arange(plan.rows.shape[1]) * (plan.rule == LINEARISED)

@@ -17,7 +17,7 @@ from fepost.welds.shells.faces import Faces
 from fepost.welds.shells.lines import found_lines, given_edges, plate_toes, rim_toes
 from fepost.welds.shells.mesh import BEHAVIOURS, ShellMesh, shell_mesh
 from fepost.welds.shells.names import plate_names, set_names
-from fepost.welds.shells.plates import Plates, borders
+from fepost.welds.shells.plates import Plates, cut_into_plates
 from fepost.welds.solids import THICKNESS_TOLERANCE, Solids
 from fepost.welds.toes import Toes
 from fepost.welds.vectors import norm
@@ -73,7 +73,7 @@ class _Plated:
 
     @cached_property
     def plates(self) -> Plates:
-        return Plates(self.mesh, borders(self.mesh))
+        return cut_into_plates(self.mesh)
 
     @cached_property
     def _cell_names(self) -> list[str]:
@@ -89,10 +89,8 @@ class _Plated:
             return self._on_lines(
                 weld, self.plates, found_lines(self.mesh, self.plates.cut), member
             )
-        plates = self.plates
-        edges, on_rim = given_edges(self.mesh, plates.cut, member)
-        if (edges & ~plates.cut).any():
-            plates = Plates(self.mesh, plates.cut | edges)
+        edges, on_rim = given_edges(self.mesh, self.plates.cut, member)
+        plates = self.plates.also_cut(edges)
         plans = self._on_lines(weld, plates, np.where(edges, 0, -1), member)
         if on_rim.any():
             toes = rim_toes(plates, on_rim)
@@ -112,6 +110,7 @@ class _Plated:
     ) -> Iterator[Plan]:
         """`welds` holds the points of each weld. They fall into sides, one for each plate."""
         plan, faces = self._read_at(plates, toes, weld), Faces(plates)
+        plan = faces.without_s3(plan)
         cells = plates.skin.surface.face_of[toes.half_edges]
         for number, points in enumerate(welds):
             sides = [points[part] for part in split_by(toes.line[points])]
@@ -161,7 +160,9 @@ class _Plated:
             plan = surface_plan(plates.skin, chosen, weld)
             used = plan.points.thickness if weld.thickness else thickness[chosen]
             plan = replace(plan, points=replace(plan.points, thickness=used, flags={}))
-            plans += faces.plans(plan, f" / junction plate {number}" if number > 1 else "")
+            plans += faces.plans(
+                faces.without_s3(plan), f" / junction plate {number}" if number > 1 else ""
+            )
         return plans
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fepost.welds.creases import SHARP, bends, creases
+from fepost.welds.creases import SHARP, SLIGHT, bends, creases
 from fepost.welds.graphs import components
 from fepost.welds.shells.mesh import ShellMesh
 from fepost.welds.skin import Skin
@@ -26,6 +26,9 @@ class Plates:
     mesh: ShellMesh
     cut: Mask
     """(edges,) the borders of plates, free edges included."""
+
+    def also_cut(self, edges: Mask) -> "Plates":
+        return Plates(self.mesh, self.cut | edges) if (edges & ~self.cut).any() else self
 
     @cached_property
     def _joined(self) -> Mask:
@@ -115,18 +118,20 @@ class Plates:
         return np.where(successor[start] == end, edge[start], -1)
 
 
-def borders(mesh: ShellMesh) -> Mask:
-    """(edges,) junctions, folds, steps in thickness and free edges."""
+def cut_into_plates(mesh: ShellMesh) -> Plates:
+    """Along junctions, folds, steps in thickness and free edges."""
     cut: Mask = mesh.edge_cells != 2
     thickness = mesh.thickness[mesh.sides[:2]].mean(axis=0)[mesh.pairs]
     step = thickness.max(axis=0) > STEP * thickness.min(axis=0)
-    cut[mesh.edge[mesh.pairs[0]]] = step | (_fold_angles(mesh) >= SHARP)
+    fold = _fold_angles(mesh)
+    cut[mesh.edge[mesh.pairs[0]]] = step | (fold >= SHARP)
+    plates = Plates(mesh, cut)
+    if not ((fold >= SLIGHT) & (fold < SHARP)).any():
+        return plates
     # A gentler fold must stand out from the kinks that flat cells leave on a curved plate.
-    plates = Plates(mesh, cut.copy())
     surface = plates.skin.surface
     gentle = plates.edge[creases(surface, np.abs(bends(surface)))]
-    cut[gentle[gentle >= 0]] = True
-    return cut
+    return plates.also_cut(np.bincount(gentle[gentle >= 0], minlength=len(cut)) > 0)
 
 
 def _fold_angles(mesh: ShellMesh) -> Floats:
