@@ -23,6 +23,9 @@ def turning(measure):
     return harmonic([80, 0, 80 * measure / 3**0.5], phases=QUADRATURE)
 
 
+TURNING = np.tile(cases.samples(harmonic([30, 0, 17], phases=QUADRATURE), 12), (400, 1))
+
+
 def lasting(cycles):
     return harmonic([50 * (2e6 / cycles) ** (1 / 3), 0, 0])
 
@@ -87,6 +90,11 @@ CASES = {
         (harmonic([80, 70, 0], phases=[0, 60, 0]), {}),
         (turning(0.9), {}),
     ),
+    "variance-misleads": (
+        ("iiw", "principal", "mwcm"),
+        (cases.measured(TURNING + np.outer(np.arange(len(TURNING)) > 2400, [300, 0, 0])), {}),
+        (cases.measured(TURNING), {}),
+    ),
     "event-alone": (
         ("iiw",),
         ([turning(0.2), harmonic([80, 0, 0], repeats=1e6)], {}),
@@ -140,3 +148,8 @@ def test_uncounted_transitions_are_warned_of():
 def test_forcing_the_comparison_value(keys, limit):
     found = outcome("iiw", [[1, 0, 0]], harmonic(50, repeats=2e6), **keys)
     assert found.utilisation == pytest.approx(limit**-0.5, rel=1e-4)
+
+
+def test_small_cycles_do_not_hide_a_short_life():
+    event = cases.measured([-900, 900] + [0, 1] * 50)
+    assert "low-cycle" in cases.flags("iiw", [[1, 0, 0]], event, **NOTCH)

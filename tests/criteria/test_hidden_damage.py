@@ -55,3 +55,15 @@ def test_a_static_load_that_comes_on_half_way_through_a_history(name, cycles, le
     histories = cycles, cycles + np.outer(later, [level, 0, 0])
     alone, both = (cases.damage(name, COMPONENTS, measured(v, 1000)) for v in histories)
     assert both >= 0.9 * alone
+
+
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"findley"}))  # it feels the new mean
+@pytest.mark.parametrize(
+    ("cycle", "level"), [([40, -40, 0], [150, 150]), ([40, 0, 0], [150, -150])]
+)
+def test_a_static_load_across_and_along_the_weld(name, cycle, level):
+    cycles = periods(400, cycle)
+    later = np.arange(len(cycles)) >= len(cycles) / 2
+    histories = cycles, cycles + np.outer(later, [*level, 0])
+    alone, both = (cases.damage(name, COMPONENTS, measured(v, 1000)) for v in histories)
+    assert both >= 0.9 * alone

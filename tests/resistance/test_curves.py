@@ -267,3 +267,8 @@ def test_strength_and_endurance_are_inverse(fat, slope, knee, slope_after, log_c
     strength = Line(fat, slope, knee, slope_after).strength(cycles)
     assert curve.strength(cycles) == pytest.approx(strength)
     assert curve.endurance(strength) == pytest.approx(cycles)
+
+
+def test_mwcm_gives_free_corrosion_no_knee():
+    found = cases.life("mwcm", NORMAL, harmonic(5), curve="DNV D free")
+    assert found == pytest.approx(10**11.687 / 10**3, rel=1e-3)
