@@ -1,7 +1,7 @@
 """One criterion at all points of a weld, in pieces that fit in memory, on all cores."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
@@ -50,7 +50,7 @@ def assess(
 
 
 def outcome_of(
-    assessor: Assessor, verdicts: list[tuple[Ints, Verdict]], thickness: Floats
+    assessor: Assessor, verdicts: Sequence[tuple[Ints, Verdict]], thickness: Floats
 ) -> Outcome:
     """Joins the verdicts on pieces of the points."""
     points = len(thickness)
@@ -94,20 +94,22 @@ def _warnings(assessor: Assessor, flags: dict[str, Mask], thickness: Floats) -> 
     if weld.method == "surface" and weld.curve is None and assessor.options.curve is None:
         yield "The default curve of a surface is that of unwelded metal. It is unsafe at welds."
     if material.name == "aluminium" and material.yield_strength == type(material)().yield_strength:
-        yield "The material is aluminium, but has the strength of steel. Set yield_strength and tensile_strength."
+        yield (
+            "The material is aluminium, but has the strength of steel. "
+            "Set yield_strength and tensile_strength."
+        )
 
 
 def _refuse_the_impossible(assessor: Assessor, stress: Floats, usable: Ints) -> None:
     duty, place = assessor.duty, f"weld '{assessor.weld.name}'"
     if stress.shape[1:] != (len(duty.loads), 3):  # the kernels check no bounds
         raise ValueError(f"stress of shape {stress.shape} does not fit {len(duty.loads)} loads")
-    unit = np.abs(stress).max(axis=2)[usable].max(axis=0, initial=0) * assessor.stress_factor
+    unit = np.abs(stress).max(axis=2)[usable].max(axis=0, initial=0)
     for segment in duty.segments:
         size = 1.0 if segment.values is None else np.abs(segment.values).max(axis=1)
         with np.errstate(all="ignore"):
-            largest = np.maximum(
-                unit[segment.loads] * size, np.maximum(unit[segment.loads], size) / 1e15
-            ).max()
+            acting = unit[segment.loads] * assessor.stress_factor
+            largest = np.max([acting * size, np.maximum(acting, size) / LARGEST_STRESS])
         if not largest < LARGEST_STRESS:
             problem = f"event '{segment.event}' gives stresses above {LARGEST_STRESS:g} MPa"
             raise InputError(problem, "Check the units, and the size of the loads.", place=place)
@@ -118,7 +120,7 @@ def _refuse_the_impossible(assessor: Assessor, stress: Floats, usable: Ints) -> 
         and _grid_size(step) * 180 / step * (duty.samples + 100) > LARGEST_GRID_WORK
     ):
         raise InputError(
-            f"a grid of {step:g} degrees on {duty.samples} samples would take minutes for each point",
+            f"a grid of {step:g} degrees on {duty.samples} samples would take minutes a point",
             "Take a larger plane_step, or leave it out: the default search is finer and faster.",
             place=f"[criteria.{assessor.criterion.name}]",
         )
@@ -138,7 +140,7 @@ def _piece_size(assessor: Assessor) -> int:
     return int(np.clip(PIECE_SAMPLES // cost, 1, PIECE_POINTS))
 
 
-def _in_threads(work: Callable[[Ints], Verdict], pieces: list[Ints]) -> Iterator[Verdict]:
+def _in_threads(work: Callable[[Ints], Verdict], pieces: Sequence[Ints]) -> Iterator[Verdict]:
     # Even one piece goes to a thread: only a waiting main thread hears Ctrl-C at once.
     with ThreadPool(max(min(_threads(), len(pieces)), 1)) as pool:
         yield from pool.imap(work, pieces)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fepost.criteria.case import Case
+from fepost.criteria.components import range_of
 from fepost.criteria.criterion import Criterion, Verdict, worst_of
 from fepost.criteria.flags import validity
 from fepost.criteria.kernels.history import Layout, Loads, pack
@@ -38,7 +39,10 @@ class Assessor:
 
     @cached_property
     def resistance(self) -> Resistance:
-        return resistance_for(self.criterion, self.weld, self.job, self.duty.constant_amplitude)
+        return self._resistance_under(self.duty)
+
+    def _resistance_under(self, duty: Duty) -> Resistance:
+        return resistance_for(self.criterion, self.weld, self.job, duty.constant_amplitude)
 
     @property
     def stress_factor(self) -> float:
@@ -47,8 +51,16 @@ class Assessor:
     @cached_property
     def duties(self) -> list[tuple[Duty, Loads, Layout]]:
         """The whole duty and, where one event might hide another's damage, each event alone."""
-        alone = self.duty.distinct_events if self.criterion.pools_events else ()
-        return [(duty, *pack(duty)) for duty in (self.duty, *(alone if len(alone) > 1 else ()))]
+        whole = self.duty.merged
+        alone = [whole.only(event) for event in whole.events if self.criterion.pools_events]
+        duties = [whole, *(alone if len(alone) > 1 else ())]
+        if not whole.constant_amplitude:
+            # Near the knee, the rule for constant amplitude can be the stricter one.
+            sines = [
+                duty for duty in alone if [part.kind for part in duty.segments] == ["harmonic"]
+            ]
+            duties += [replace(duty, constant_amplitude=True) for duty in sines]
+        return [(duty, *pack(duty)) for duty in duties]
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -82,7 +94,8 @@ class Assessor:
     def verdict(self, stress: Floats, thickness: Floats, trace: Trace | None = None) -> Verdict:
         """With all its flags, and the measure of non-proportionality."""
         with np.errstate(all="ignore"):  # no damage is infinite life, and so on
-            case, turn = self.case(stress, thickness, trace or Trace()), np.zeros(len(stress))
+            case = self.case(stress, thickness, trace or Trace())
+            turn: Floats = np.zeros(len(stress))
             if self.weld.method == "surface":
                 case, turn = _turned_to_main_stress(case)
             verdict = self._worst_with_each_event_alone(case)
@@ -97,10 +110,16 @@ class Assessor:
         if len(self.duties) == 1:
             return whole
         parts = [
-            replace(case, duty=duty, loads=loads, layout=layout, trace=Trace())
+            replace(
+                case.untraced,
+                duty=duty,
+                loads=loads,
+                layout=layout,
+                resistance=self._resistance_under(duty),
+            )
             for duty, loads, layout in self.duties[1:]
         ]
-        alone = [self.criterion.evaluate(part) for part in parts]
+        alone = [_in_terms_of(case, part, self.criterion.evaluate(part)) for part in parts]
         worst = worst_of([whole, *alone])
         governs = worst.damage > 1.0001 * whole.damage
         if case.trace.kept and governs[0]:
@@ -119,6 +138,13 @@ class Assessor:
         )
 
 
+def _in_terms_of(case: Case, part: Case, verdict: Verdict) -> Verdict:
+    """A constant amplitude's own range becomes the equivalent one that the whole duty reports."""
+    if verdict.stress_range is None or not part.duty.constant_amplitude:
+        return verdict
+    return replace(verdict, stress_range=range_of(case, verdict.damage))
+
+
 def _turned_to_main_stress(case: Case) -> tuple[Case, Floats]:
     """Away from welds no direction is special, so x is where the normal stress varies most."""
     covariance = np.einsum("g,pgij->pij", case.layout.repeats, case.moments[1])[:, None]
@@ -127,7 +153,11 @@ def _turned_to_main_stress(case: Case) -> tuple[Case, Floats]:
         return deviation(covariance, normal_weights(theta))
 
     thetas = highest_angles(size, case.points, 2, 24)
-    turn = at_largest(size(thetas), thetas)
+    sizes, mean = size(thetas), np.einsum("g,pgi->pi", case.layout.repeats, case.moments[0])
+    # In pure shear two directions tie, and the one with more tension is taken.
+    tied = sizes >= (1 - 1e-6) * sizes.max(axis=1, keepdims=True)
+    tension = np.einsum("pki,pi->pk", normal_weights(thetas), mean)
+    turn = at_largest(np.where(tied, tension, -np.inf), thetas)
     axes = normal_weights(turn), normal_weights(turn + np.pi / 2), shear_weights(turn)
     return replace(case, unit_stress=case.unit_stress @ np.stack(axes, axis=-1)), turn
 

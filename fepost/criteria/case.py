@@ -1,6 +1,6 @@
 """What a criterion works on: the stress at some points of a weld, its duty and its resistance."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,12 +9,13 @@ from fepost.criteria.counted import Counted, count_components, count_loops
 from fepost.criteria.kernels import signals
 from fepost.criteria.kernels.history import Layout, Loads
 from fepost.criteria.kernels.miner import NO_CREDIT, credit_mean_stress
+from fepost.criteria.shape import PAR, PERP, path_shapes
 from fepost.criteria.trace import Trace
 from fepost.job.assessment import CriterionOptions, Material
 from fepost.job.welds import Weld
 from fepost.loading import Duty
 from fepost.resistance import Resistance, SNCurve
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,11 @@ class Case:
     def ones(self) -> Floats:
         return np.ones(self.points)
 
+    @property
+    def untraced(self) -> "Case":
+        """For work that should leave no lines in the trace."""
+        return replace(self, trace=Trace()) if self.trace.kept else self
+
     @cached_property
     def applied(self) -> list[Counted]:
         """The cycles of sigma_perp, sigma_par and tau."""
@@ -56,7 +62,7 @@ class Case:
         """The same with any credit for mean stress."""
         if self.credit == NO_CREDIT:
             return self.applied
-        perp, par, tau = self.applied
+        perp, _, tau = self.applied
         ranges = perp.ranges[: tau.ends[-1, -1]].copy()
         credit_mean_stress(ranges, perp.highs, self.credit)
         # The stress ratio that counts is that of sigma_perp: sigma_par gets no more than it earns.
@@ -82,6 +88,16 @@ class Case:
         between = np.einsum("pgi,pgj->pij", means - centre, means - centre) / len(own)
         whole = (covariances.mean(axis=1) + between)[:, None]
         return np.concatenate([means, centre], axis=1), np.concatenate([covariances, whole], axis=1)
+
+    @cached_property
+    def shape_across(self) -> tuple[Floats, Mask]:
+        """See `path_shapes`, for sigma_perp."""
+        return path_shapes(self.unit_stress, self.moments[1], PERP, self.loads, self.layout)
+
+    @cached_property
+    def shape_along(self) -> tuple[Floats, Mask]:
+        """The same for sigma_par."""
+        return path_shapes(self.unit_stress, self.moments[1], PAR, self.loads, self.layout)
 
     def loops(self, signal: Floats, companion: Floats) -> Counted:
         """The cycles of one weighted sum of the components, with the peak of another in each."""

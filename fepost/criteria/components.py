@@ -8,7 +8,8 @@ import numpy as np
 from fepost.criteria.case import Case
 from fepost.criteria.counted import Counted
 from fepost.criteria.criterion import Verdict, utilisation_of
-from fepost.criteria.proportionality import PAR, PERP, TAU, correlations
+from fepost.criteria.proportionality import correlations
+from fepost.criteria.shape import PAR, PERP, TAU
 from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
 from fepost_readers.arrays import Floats
 

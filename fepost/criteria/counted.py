@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.criteria.kernels import signals
 from fepost.criteria.kernels.history import Layout, Loads
-from fepost.criteria.kernels.miner import count_sums, figures, miner_sums
+from fepost.criteria.kernels.miner import figures, miner_sums
 from fepost.criteria.kernels.rainflow import Cycles
 from fepost.resistance import SNCurve
 from fepost_readers.arrays import Floats, Ints
@@ -40,10 +40,6 @@ class Counted:
         size = np.maximum(self.spans[:, -1], 1e-30)
         straight = np.array([[[1.0, 1.0, slope, slope, 0.0]]])
         return np.asarray(self.miner(straight, 1 / size) * size[:, None] ** slope)
-
-    def numbers(self) -> Floats:
-        """(points,) how many cycles the duty has."""
-        return count_sums(self.ranges, self.counts, self.ends)
 
     def with_ranges(self, ranges: Floats) -> "Counted":
         return replace(self, ranges=ranges)

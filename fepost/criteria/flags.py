@@ -22,6 +22,8 @@ FLAGS = {
     "peak-limited": "The mean or peak term is held at 10 times the range it is added to.",
     "no-kt": "Without kt_normal and kt_shear, the factor S is 1.",
     "biaxial-phase": "The two normal stresses are out of phase, which inflates F(phase) / F(0).",
+    "variance-misleads": "The stress varies most in a way that does little damage, as with a slow "
+    "step or a steady vibration. Counted cycles took the place of the variance.",
     "event-alone": "One event alone does more damage than the pooled duty, and sets the result.",
     "transitions": "The step between events is well above their own ranges, and is not counted.",
 }
@@ -35,12 +37,14 @@ def validity(
     """The flags that any criterion can raise."""
     perp, par, tau = case.applied
     weld, curves, yield_strength = case.weld, case.resistance, case.material.yield_strength
-    cycles = np.max([part.numbers() for part in (perp, par, tau)], axis=0) / verdict.damage
-    flags = {"low-cycle": cycles < LOW_CYCLE_LIMIT}
+    flags = {"low-cycle": _largest_cycles(case) < LOW_CYCLE_LIMIT * verdict.damage}
+    if "comparison_value" in criterion.options or criterion.proportional_only:
+        flags["variance-misleads"] = case.shape_across[1]
     if criterion.proportional_only:
         flags["non-proportional"] = is_non_proportional(case, measure)
     if weld.condition == "as-welded" and criterion.longest_as_welded_life < np.inf:
-        flags["long-life"] = cycles > criterion.longest_as_welded_life
+        cycles = np.maximum(perp.powers(0), tau.powers(0)).sum(axis=1)
+        flags["long-life"] = cycles > criterion.longest_as_welded_life * verdict.damage
     if weld.method in criterion.ignores_parallel:
         at_limit = 1 / np.maximum(verdict.utilisation * 1.001, 1e-6)
         flags["parallel-stress"] = case.damage(par, curves.parallel, at_limit) > 1
@@ -60,3 +64,12 @@ def validity(
         matters = whole > 0.5 * whole.max(axis=0)
         flags["transitions"] = (matters & (whole > WELL_ABOVE * own)).any(axis=0)
     return flags
+
+
+def _largest_cycles(case: Case) -> Floats:
+    """How many cycles of the largest range would do the damage of all, so that noise adds none."""
+    slope = case.resistance.normal.slope
+    powers = np.max([part.powers(slope).sum(axis=1) for part in case.applied], axis=0)
+    counted = case.layout.repeats > 0
+    largest = np.max([part.spans[:, counted] for part in case.applied], axis=(0, 2))
+    return np.asarray(powers / largest**slope)

@@ -3,22 +3,16 @@
 import numpy as np
 
 from fepost.criteria.case import Case
+from fepost.criteria.shape import PERP, TAU, THRESHOLD, roundness
 from fepost_readers.arrays import Floats, Mask
 
-THRESHOLD = 0.15  # fepost's own; the codes leave the decision to the engineer
-PERP, PAR, TAU = range(3)
 VON_MISES_WEIGHTS = np.array([1, 1, np.sqrt(3)])
 
 
 def non_proportionality(case: Case, scale: Floats, normal: int = PERP) -> Floats:
     """sqrt(smaller / larger eigenvalue) of the covariance of (normal stress, sqrt(3) tau)."""
-    pair = [normal, TAU]
-    covariance = case.moments[1] * np.outer(VON_MISES_WEIGHTS, VON_MISES_WEIGHTS)
-    pooled = _pool(covariance[:, :, pair][..., pair], _damage_shares(case, scale, normal))
-    first, second, mixed = pooled[:, 0, 0], pooled[:, 1, 1], pooled[:, 0, 1]
-    centre, radius = (first + second) / 2, np.hypot((first - second) / 2, mixed)
-    ratio = np.nan_to_num((centre - radius) / (centre + radius))
-    return np.sqrt(np.where(ratio > 1e-14, ratio, 0.0))  # less is rounding
+    shapes, _ = case.shape_across if normal == PERP else case.shape_along
+    return roundness(_pool(shapes, _damage_shares(case, scale, normal)))
 
 
 def is_non_proportional(case: Case, measure: Floats) -> Mask:

@@ -6,14 +6,23 @@ weighted mean of these, and so varies no more.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fepost.criteria.case import Case
-from fepost.criteria.planes import grid_angles, normal_weights, plane_normal, shear_weights
+from fepost.criteria.kernels.planes import grid
+from fepost.criteria.kernels.planes.stress import SHEAR, Equation
+from fepost.criteria.planes import (
+    counted_planes,
+    grid_angles,
+    normal_weights,
+    plane_normal,
+    shear_weights,
+)
 from fepost.criteria.solve import at_largest, highest_angles
-from fepost_readers.arrays import Floats
+from fepost.resistance import SNCurve
+from fepost_readers.arrays import Floats, Mask
 
 TIE = 1e-6
 Size = Callable[[Floats], Floats]  # (points, n, 3) weights -> (points, n) how much each varies
@@ -37,6 +46,15 @@ class ShearPlane:
     def shear(self) -> Floats:
         return _weights(self.direction, self.slip)
 
+    @property
+    def twin(self) -> "ShearPlane":
+        """The other plane with the same shear stress."""
+        return ShearPlane(self.slip, self.direction)
+
+    def where(self, present: Mask) -> "ShearPlane":
+        """Without any shear at the other points."""
+        return ShearPlane(self.direction, self.slip * present[:, None])
+
 
 def deviation(covariance: Floats, weights: Floats) -> Floats:
     """The standard deviation of weighted sums (..., 3) of stress with covariance (..., 3, 3)."""
@@ -49,8 +67,8 @@ def deviation(covariance: Floats, weights: Floats) -> Floats:
 def largest_shear_planes(case: Case) -> list[ShearPlane]:
     """For each event and for the transitions, the plane of largest shear variance or range."""
     planes, events = [], [segment.event for segment in case.duty.segments]
-    for alone in case.duty.distinct_events:
-        own = [group for group, event in enumerate(events) if event in alone.events]
+    for name in case.duty.events:
+        own = [group for group, event in enumerate(events) if event == name]
         covariance = case.moments[1][:, own].sum(axis=1, keepdims=True)
 
         def size(weights: Floats, covariance: Floats = covariance) -> Floats:
@@ -62,16 +80,30 @@ def largest_shear_planes(case: Case) -> list[ShearPlane]:
     if case.duty.transitions:
         candidates = _summits(case.whole_ranges, case.points, 20)
         planes.append(_of_largest_normal_stress(candidates, case.whole_ranges))
-    if len(planes) > 1:  # the twin of a plane has the same shear, but other events may prefer it
-        planes += [ShearPlane(plane.slip, plane.direction) for plane in planes]
+    if len(planes) > 1:  # other events may do more damage on a plane's twin
+        planes += [plane.twin for plane in planes]
     return planes
+
+
+def most_damaged_shear_plane(case: Case) -> ShearPlane:
+    """The plane and direction whose counted shear does most damage on one straight line."""
+    curve, options = case.resistance.shear, case.options.model_copy(update={"plane_step": None})
+    resistance = replace(case.resistance, normal=SNCurve(curve.name, curve.fat, curve.slope))
+    straight = replace(case, resistance=resistance, options=options)
+    found = counted_planes(straight, Equation(SHEAR), case.ones)
+    theta, alpha = found[:, grid.THETA], found[:, grid.ALPHA]
+    phi = np.arcsin(np.sqrt(found[:, grid.TILT]))
+    psi = np.where(phi > 1e-6, np.arctan2(np.sin(alpha), np.cos(alpha) * np.sin(phi)), 0)[:, None]
+    along, down = plane_normal(theta + np.pi / 2, 0 * phi), plane_normal(theta, phi - np.pi / 2)
+    return ShearPlane(plane_normal(theta, phi), np.cos(psi) * along + np.sin(psi) * down)
 
 
 def _of_largest_normal_stress(candidates: ShearPlane, size: Size) -> ShearPlane:
     shear = size(candidates.shear)
     tied = shear >= (1 - TIE) * shear.max(axis=1, keepdims=True)
     rank = np.where(tied, size(candidates.normal), -1)
-    return ShearPlane(at_largest(rank, candidates.direction), at_largest(rank, candidates.slip))
+    plane = ShearPlane(at_largest(rank, candidates.direction), at_largest(rank, candidates.slip))
+    return plane.where(shear.any(axis=1))  # a static event has no such plane
 
 
 def _summits(size: Size, points: int, refinements: int) -> ShearPlane:

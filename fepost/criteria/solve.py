@@ -70,4 +70,4 @@ def highest_angles(
 
 def at_largest(key: Floats, values: Floats) -> Floats:
     """(points, ...) from values (points, n, ...), where key (points, n) is largest."""
-    return values[np.arange(len(key)), np.argmax(key, axis=1)]
+    return np.asarray(values[np.arange(len(key)), np.argmax(key, axis=1)])

@@ -9,7 +9,8 @@ from fepost.criteria.assessor import Assessor
 from fepost.criteria.components import NAMES
 from fepost.criteria.kernels.miner import EUROCODE_CREDIT, IIW_CREDIT
 from fepost.criteria.outcome import Outcome, Working
-from fepost.criteria.proportionality import THRESHOLD, is_non_proportional
+from fepost.criteria.proportionality import is_non_proportional
+from fepost.criteria.shape import THRESHOLD
 from fepost.criteria.table import CRITERIA
 from fepost.criteria.trace import Trace
 from fepost.job.job import Job

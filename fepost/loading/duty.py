@@ -102,16 +102,21 @@ class Duty:
         return replace(self, segments=segments, transitions=0.0)
 
     @cached_property
-    def distinct_events(self) -> tuple["Duty", ...]:
-        """Each event alone. Events that differ in nothing but their repeats count as one."""
-        alike: dict[bytes, list[str]] = {}
+    def merged(self) -> "Duty":
+        """The same duty, in which events that differ in nothing but their repeats are one."""
+        alike: dict[bytes, tuple[Segment, ...]] = {}
         for event in self.events:
-            content = hashlib.sha256()
-            for segment in self.only(event).segments:
+            content, segments = hashlib.sha256(), self.only(event).segments
+            for segment in segments:
                 content.update(segment.kind.encode() + segment.loads.tobytes())
                 content.update(b"" if segment.values is None else segment.values.tobytes())
-            alike.setdefault(content.digest(), []).append(event)
-        return tuple(self.only(*events) for events in alike.values())
+            if earlier := alike.get(content.digest()):
+                pairs = zip(earlier, segments, strict=True)
+                segments = tuple(
+                    replace(one, repeats=one.repeats + other.repeats) for one, other in pairs
+                )
+            alike[content.digest()] = segments
+        return replace(self, segments=tuple(part for event in alike.values() for part in event))
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The duty as plain arrays, for a result folder."""

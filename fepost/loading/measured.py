@@ -24,11 +24,12 @@ def measured_loads(event: Event, loads: Sequence[str]) -> tuple[dict[str, Floats
             file,
             place,
         )
-    values = {
-        name: load.scale * history.values(load.channel or name) + load.offset
-        for name, load in acting.items()
-        if not load.is_static
-    }
+    with np.errstate(over="ignore"):  # the criteria refuse loads that large
+        values = {
+            name: load.scale * history.values(load.channel or name) + load.offset
+            for name, load in acting.items()
+            if not load.is_static
+        }
     lengths = {len(channel) for channel in values.values()}
     if len(lengths) > 1 or min(lengths) < 2:
         raise InputError(
@@ -42,6 +43,9 @@ def measured_loads(event: Event, loads: Sequence[str]) -> tuple[dict[str, Floats
     notes = history.notes
     if not event.loads and (absent := [name for name in loads if name not in acting]):
         notes.append(f"no column is named like {', '.join(absent)}: zero during this event")
+    taken = {load.channel for load in acting.values()}
+    if passed := [name for name in loads if name not in {*values, *taken} and history.has(name)]:
+        notes.append(f"`loads` leaves out the history's column {', '.join(passed)}")
     return values | static, [f"Event '{event.name}': {note}" for note in notes]
 
 

@@ -25,6 +25,11 @@ class SNCurve:
     cutoff: float = math.inf
     """Cycles; a range below the strength there does no damage."""
 
+    @property
+    def reference_strength(self) -> float:
+        """The strength at 2e6 cycles, which differs from `fat` only past an early knee."""
+        return float(self.strength(REFERENCE_CYCLES))
+
     def strength(self, cycles: ArrayLike) -> Floats:
         """The stress range that is endured so many times."""
         cycles = np.minimum(np.asarray(cycles, float), self.cutoff)

@@ -28,12 +28,11 @@ from fepost.criteria.planes import (
     shear_weights,
 )
 from fepost.criteria.solve import at_largest
-from fepost.criteria.trace import Trace
 from fepost_readers.arrays import Floats
 
 
 def carpinteri_spagnoli(case: Case) -> Verdict:
-    quiet = replace(case, trace=Trace()) if case.trace.kept else case
+    quiet = case.untraced
     first = _on_plane(quiet, peak_principal_directions(case.unit_stress, case.loads, case.layout))
 
     def worst_at(scale: Floats) -> Verdict:
@@ -58,8 +57,8 @@ def _on_plane(case: Case, theta: Floats) -> Verdict:
     loops = case.loops(normal, along)
     shear_range = loops.peaks + case.loops(normal, -along).peaks
     mean = loops.highs - loops.ranges / 2
-    goodman = np.maximum(curve.fat * mean / case.material.tensile_strength, 0)
-    strength_ratio = curve.fat / case.resistance.shear.fat
+    goodman = np.maximum(curve.reference_strength * mean / case.material.tensile_strength, 0)
+    strength_ratio = curve.reference_strength / case.resistance.shear.reference_strength
 
     def cycles_with(limit: float) -> Counted:
         corrected = loops.ranges + np.minimum(goodman, limit * loops.ranges)
@@ -70,7 +69,7 @@ def _on_plane(case: Case, theta: Floats) -> Verdict:
     limited = case.damage(cycles_with(1e30), curve, case.ones) > 1.01 * damage
 
     note_plane(case, theta, 0 * theta)
-    constants = curve.fat, case.material.tensile_strength, strength_ratio
+    constants = curve.reference_strength, case.material.tensile_strength, strength_ratio
     trace.note("Range of each cycle", "sqrt((ds + {} x mean / {})^2 + ({} dt)^2)", *constants)
     if case.duty.constant_amplitude:
         trace.note("ds, mean, dt on the plane", "{}, {}, {} MPa", loops.ranges, mean, shear_range)

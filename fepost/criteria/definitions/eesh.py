@@ -11,7 +11,8 @@ from fepost.criteria.case import Case
 from fepost.criteria.components import against_normal_curve, signed_ranges
 from fepost.criteria.criterion import Criterion, Verdict
 from fepost.criteria.planes import shear_weights
-from fepost.criteria.proportionality import PERP, TAU, correlations
+from fepost.criteria.proportionality import correlations
+from fepost.criteria.shape import PERP, TAU
 from fepost_readers.arrays import Floats
 
 POISSON = 0.3
@@ -54,9 +55,12 @@ def eesh(case: Case) -> Verdict:
 
 def _size_factor(case: Case) -> float:
     """Makes bending and torsion at their fatigue strengths equally severe."""
-    across = case.resistance.normal.fat
+    across = case.resistance.normal.reference_strength
     along = POISSON * across
-    return float(np.sqrt((across**2 + along**2 - across * along) / 3) / case.resistance.shear.fat)
+    return float(
+        np.sqrt((across**2 + along**2 - across * along) / 3)
+        / case.resistance.shear.reference_strength
+    )
 
 
 def _mean_shear(products: Floats) -> Floats:

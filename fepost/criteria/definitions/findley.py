@@ -13,7 +13,8 @@ from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict
 from fepost.criteria.kernels.miner import NO_CREDIT
 from fepost.criteria.kernels.planes.stress import SHEAR, Equation
 from fepost.criteria.planes import worst_plane
-from fepost.criteria.proportionality import PERP, shares
+from fepost.criteria.proportionality import shares
+from fepost.criteria.shape import PERP
 from fepost_readers.arrays import Mask
 
 

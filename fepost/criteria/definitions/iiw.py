@@ -12,7 +12,8 @@ import numpy as np
 from fepost.criteria.case import Case
 from fepost.criteria.components import equivalent_range, interacting
 from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict
-from fepost.criteria.proportionality import PAR, PERP, TAU, is_non_proportional, non_proportionality
+from fepost.criteria.proportionality import is_non_proportional, non_proportionality
+from fepost.criteria.shape import PAR, PERP, TAU
 from fepost.criteria.solve import largest_factor
 from fepost_readers.arrays import Floats
 

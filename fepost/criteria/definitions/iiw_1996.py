@@ -7,7 +7,8 @@ from fepost.criteria.case import Case
 from fepost.criteria.components import interacting
 from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict, utilisation_of
 from fepost.criteria.definitions.iiw import INTERACTION_OPTIONS, comparison_value
-from fepost.criteria.proportionality import PERP, TAU, non_proportionality
+from fepost.criteria.proportionality import non_proportionality
+from fepost.criteria.shape import PERP, TAU
 from fepost.resistance import CurveRules
 from fepost_readers.arrays import Floats
 

@@ -16,13 +16,19 @@ from fepost.criteria.counted import Counted
 from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict, utilisation_of, worst_of
 from fepost.criteria.kernels.miner import NO_CREDIT
 from fepost.criteria.planes import note_plane
-from fepost.criteria.shear_planes import ShearPlane, deviation, largest_shear_planes
+from fepost.criteria.proportionality import pooled_covariance
+from fepost.criteria.shear_planes import (
+    ShearPlane,
+    deviation,
+    largest_shear_planes,
+    most_damaged_shear_plane,
+)
 from fepost.criteria.solve import at_largest
-from fepost.criteria.trace import Trace
 from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Mask
 
 KNEE, SLOPE_AFTER_CONSTANT = 1e8, 22.0
+OVERLOOKED = 1.5
 # Sonsino's factor on the strength of a stress-relieved joint at R = -1, 0 and 0.5.
 SONSINO = {"steel": (1.32, 1.1, 1.0), "aluminium": (1.88, 1.33, 1.0)}
 
@@ -30,22 +36,54 @@ SONSINO = {"steel": (1.32, 1.1, 1.0), "aluminium": (1.88, 1.33, 1.0)}
 def mwcm(case: Case) -> Verdict:
     if case.weld.method == "nominal":  # Susmel Eq. 13
         case = replace(case, unit_stress=case.unit_stress * [1, 0, 1])
-    quiet = replace(case, trace=Trace()) if case.trace.kept else case
+    quiet = case.untraced
     planes = largest_shear_planes(quiet)
-    verdicts = [_on_plane(quiet, plane) for plane in planes]
+    candidates = [(plane, _rho_by_variance(case, plane)) for plane in planes]
+    misled = np.zeros(case.points, bool)
+    if any(segment.kind != "harmonic" for segment in case.duty.segments):
+        # fepost's own: one slow step or a steady vibration can draw the variance to a plane on
+        # which the damaging cycles do not show. Where so, the counted shear names a plane too.
+        counted = most_damaged_shear_plane(quiet)
+        misled = _variance_overlooks(case, counted, planes)
+        extra = (counted.where(misled), counted.twin.where(misled)) if misled.any() else ()
+        candidates += [(plane, _rho_by_count(case, plane)) for plane in extra]
+    verdicts = [_on_plane(quiet, *candidate) for candidate in candidates]
     if case.trace.kept:
-        _on_plane(case, planes[np.argmax([verdict.damage[0] for verdict in verdicts])])
-    return worst_of(verdicts)
+        _on_plane(case, *candidates[np.argmax([verdict.damage[0] for verdict in verdicts])])
+    return replace(worst_of(verdicts), flags={"variance-misleads": misled})
 
 
-def _on_plane(case: Case, plane: ShearPlane) -> Verdict:
-    cycles = case.loops(plane.shear, plane.normal)
-    covariances = case.moments[1]
-    rho = deviation(covariances, plane.normal[:, None]) / deviation(
-        covariances, plane.shear[:, None]
-    )
+def _variance_overlooks(case: Case, counted: ShearPlane, planes: list[ShearPlane]) -> Mask:
+    """Whether the counted plane's cycles are much larger for their variance than the others'."""
+    covariance = pooled_covariance(case)
+    sizes = np.array([_equivalent_ranges(case, plane.shear)[1] for plane in (counted, *planes)])
+    deviations = np.array([deviation(covariance, plane.shear) for plane in (counted, *planes)])
+    severity = sizes / deviations
+    return np.asarray(severity[0] > OVERLOOKED * at_largest(sizes[1:].T, severity[1:].T))
+
+
+def _rho_by_variance(case: Case, plane: ShearPlane) -> Floats:
+    """(points, groups) every event has its own."""
+    weights = np.stack([plane.normal, plane.shear], axis=1)
+    normal, shear = (deviation(case.moments[1], weights[:, [which]]) for which in range(2))
     if case.duty.transitions:
-        rho[:, -1] = case.whole_ranges(plane.normal[:, None])[:, 0] / cycles.spans[:, -1]
+        normal[:, -1], shear[:, -1] = case.whole_ranges(weights).T
+    return normal / shear
+
+
+def _rho_by_count(case: Case, plane: ShearPlane) -> Floats:
+    return _equivalent_ranges(case, plane.normal)[0] / _equivalent_ranges(case, plane.shear)[0]
+
+
+def _equivalent_ranges(case: Case, weights: Floats) -> tuple[Floats, Floats]:
+    """Of a weighted sum of the components: for each group, and for the whole duty."""
+    slope = case.resistance.shear.slope
+    powers = case.loops(weights, weights).powers(slope)
+    return powers ** (1 / slope), powers.sum(axis=1) ** (1 / slope)
+
+
+def _on_plane(case: Case, plane: ShearPlane, rho: Floats) -> Verdict:
+    cycles = case.loops(plane.shear, plane.normal)
     rho, strength, slope = _modified_curve(case, np.nan_to_num(rho, posinf=1e6))
     curves = _figures(case, strength, slope)
     if case.weld.condition == "stress-relieved":
@@ -76,7 +114,7 @@ def _modified_curve(case: Case, rho: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _figures(case: Case, strength: Floats, slope: Floats) -> Floats:
     """(points, groups, 5) each modified curve as the kernels take it."""
-    bent = min(case.resistance.normal.knee, case.resistance.shear.knee) < math.inf
+    bent = case.resistance.normal.knee < math.inf
     knee, after = case.options.knee or KNEE, slope
     if bent or case.options.knee or case.options.slope_after:
         usual = SLOPE_AFTER_CONSTANT if case.duty.constant_amplitude else 2 * slope - 1

@@ -8,7 +8,7 @@ from fepost.criteria.case import Case
 from fepost.criteria.components import against_normal_curve, equivalent_range
 from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict
 from fepost.criteria.definitions.principal import principal_flags
-from fepost.criteria.proportionality import PERP, TAU
+from fepost.criteria.shape import PERP, TAU
 
 
 def principal_iiw(case: Case) -> Verdict:
@@ -28,4 +28,5 @@ PRINCIPAL_IIW = Criterion(
     principal_iiw,
     ignores_parallel=WELD_METHODS,
     proportional_only=True,
+    pools_events=True,
 )

@@ -15,27 +15,32 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def entry_kernel(function: Function) -> Function:
     """Compiled on first use, cached, and free of the interpreter lock so that threads scale.
 
-    It cannot make arrays, and in return counts no references to them, which is slow in loops.
+    Only such a kernel may be called from Python, or make arrays.
     """
-    return _compile(function, _nrt=False, fastmath=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """A kernel that may make arrays."""
     return _compile(function, _nrt=True, fastmath=False)
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """For other kernels to call. It counts no references to arrays, which is slow in loops."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, **{"fastmath": False, **options})
 
 
 def vector_kernel(function: Function) -> Function:
     """A kernel on finite numbers whose sums may be reordered, so that they use vector lanes."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nnan", "nsz"})
+    return kernel(function, fastmath={"reassoc", "contract", "nnan", "nsz"})
 
 
 def small_kernel(function: Function) -> Function:
     """A few lines that are copied into every kernel that calls them."""
-    return _compile(function, _nrt=False, fastmath=False, forceinline=True)
+    return kernel(function, forceinline=True)
+
+
+def inlined(function: Function) -> Function:
+    """A stage of an entry kernel. Compiled apart, it would compile all that it calls again."""
+    return kernel(function, inline="always")
 
 
 @contextmanager

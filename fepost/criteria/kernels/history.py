@@ -59,6 +59,16 @@ def pack(duty: Duty) -> tuple[Loads, Layout]:
     return loads, Layout(bounds, kinds, repeats)
 
 
+def only_segment(loads: Loads, layout: Layout, segment: int) -> tuple[Loads, Layout]:
+    start, stop = (int(bound) for bound in layout.bounds[segment : segment + 2])
+    values = new_signals(len(loads.values), stop - start, loads.values.dtype.type)
+    values[:, : stop - start] = loads.values[:, start:stop]
+    states = loads.states[(start <= loads.states[:, 0]) & (loads.states[:, 0] < stop)] - [start, 0]
+    kinds, repeats = layout.kinds[[segment]], np.array([layout.repeats[segment], 0.0])
+    own_layout = Layout(np.array([0, stop - start], np.int64), kinds, repeats)
+    return Loads(stop - start, loads.driven, values, states), own_layout
+
+
 def _precision(duty: Duty) -> type[np.floating[Any]]:
     """Single precision is twice as fast, and serves where every load's swing keeps five digits."""
     if duty.samples <= LONG_HISTORY or any(part.values is None for part in duty.segments):

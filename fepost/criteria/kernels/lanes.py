@@ -12,13 +12,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fepost.criteria.kernels.compiler import allocating_kernel
+from fepost.criteria.kernels.compiler import entry_kernel
 
 LANES = 32
 _INDEX = ir.IntType(32)
 
 
-@allocating_kernel
+@entry_kernel
 def new_signals(number: int, samples: int, kind: Any) -> Any:
     """(number, samples + spare) zeros, in rows that start on a cache line."""
     length = (samples // LANES + 3) * LANES

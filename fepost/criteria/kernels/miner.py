@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, kernel, small_kernel, vector_kernel
+from fepost.criteria.kernels.compiler import entry_kernel, small_kernel, vector_kernel
 from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
 from fepost_readers.arrays import Floats, Ints
 
@@ -57,7 +57,7 @@ def _whole_power(base: float, exponent: int) -> float:
     return power * (square if beyond & 2 else 1.0) * (square * square if beyond & 4 else 1.0)
 
 
-@allocating_kernel
+@entry_kernel
 def miner_sums(ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves: Floats) -> Floats:
     """(points, groups) sums. `curves` is (points or 1, groups or 1, 5); NaN scale skips a point."""
     sums = np.zeros((ends.shape[0], ends.shape[1] - 1))
@@ -74,26 +74,7 @@ def miner_sums(ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves
     return sums
 
 
-@allocating_kernel
-def count_sums(ranges: Floats, counts: Floats, ends: Ints) -> Floats:
-    """(points,) how many cycles there are."""
-    sums = np.empty(len(ends))
-    for point in range(len(ends)):
-        start, stop = ends[point, 0], ends[point, -1]
-        sums[point] = _count_sum(ranges[start:stop], counts[start:stop])
-    return sums
-
-
-@vector_kernel
-def _count_sum(ranges: Floats, counts: Floats) -> float:
-    total = 0.0
-    for cycle in range(len(ranges)):
-        count = counts[cycle]
-        total += count if ranges[cycle] > 0 else 0.0
-    return total
-
-
-@kernel
+@entry_kernel
 def credit_mean_stress(ranges: Floats, highs: Floats, rule: int) -> None:
     """Reduces the normal stress ranges of a stress-relieved joint, in place."""
     for cycle in range(len(ranges)):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, kernel, small_kernel
+from fepost.criteria.kernels.compiler import entry_kernel, kernel, small_kernel
 from fepost.criteria.kernels.history import CLOSED, HARMONIC, Layout, extent
 from fepost.criteria.kernels.lanes import (
     LANES,
@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
 REVERSALS, SPARE, OPENED, TURNED, EVERY_TIME = range(5)
 
 
-@allocating_kernel
+@entry_kernel
 def new_scratch(samples: int, kind: Any) -> Scratch:
     times = new_signals(5, samples, np.int32)
     for time in range(samples):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, kernel
+from fepost.criteria.kernels.compiler import entry_kernel, kernel
 from fepost.criteria.kernels.history import (
     CLOSED,
     HARMONIC,
@@ -19,7 +19,7 @@ from fepost_readers.arrays import Floats, Ints
 PHASES = 240
 
 
-@allocating_kernel
+@entry_kernel
 def count_components(
     unit_stress: Floats, loads: Loads, layout: Layout, cycles: Cycles, ends: Ints, extents: Floats
 ) -> None:
@@ -40,7 +40,7 @@ def count_components(
             found = own_ends[-1]
 
 
-@allocating_kernel
+@entry_kernel
 def count_loops(
     unit_stress: Floats,
     weights: Floats,
@@ -67,7 +67,7 @@ def count_loops(
         found = ends[point, -1]
 
 
-@allocating_kernel
+@entry_kernel
 def whole_ranges(unit_stress: Floats, weights: Floats, loads: Loads, layout: Layout) -> Floats:
     """(points, signals) the range over the whole duty of each signal of weights[point]."""
     history = new_signals(3, loads.samples, loads.values.dtype)
@@ -86,7 +86,7 @@ def whole_ranges(unit_stress: Floats, weights: Floats, loads: Loads, layout: Lay
     return ranges
 
 
-@allocating_kernel
+@entry_kernel
 def peak_principal_directions(unit_stress: Floats, loads: Loads, layout: Layout) -> Floats:
     """The angle from x to the first principal stress, at the moment when that is highest."""
     history = new_signals(3, loads.samples, loads.values.dtype)

@@ -2,13 +2,11 @@
 
 import math
 
-from fepost.criteria.kernels.compiler import kernel
+from fepost.criteria.kernels.compiler import inlined, kernel
 from fepost.criteria.kernels.planes.stress import NORMAL, SHEAR, golden_probe, narrow
 from fepost.criteria.kernels.planes.tries import (
     FRACTION,
     FRESH,
-    MOST_DAMAGE,
-    MOST_UTILISED,
     PASSED_OVER,
     SLANT,
     STATE,
@@ -17,14 +15,15 @@ from fepost.criteria.kernels.planes.tries import (
     Search,
     apart,
     best_try,
+    offset,
     try_plane,
 )
 
-MOST_CLIMBS = 8
-AS_GOOD = 0.003  # in the logarithm of the damage
+MOST_CLIMBS = 12
+AS_GOOD, NEARLY_AS_GOOD = 0.003, 0.04  # in the logarithm of the damage
 
 
-@kernel
+@inlined
 def climb_all(search: Search, aim: int, spacing: float, margin: float, tolerance: float) -> None:
     """Climbs from every try that beats its neighbours and lies within `margin` of the best."""
     tries, among = search.tries, search.tried[0]
@@ -37,6 +36,7 @@ def climb_all(search: Search, aim: int, spacing: float, margin: float, tolerance
         if start < 0:
             return
         if search.rule.equation.counts == SHEAR:
+            start = _look_along_ridges(search, aim, start, among, 1.5 * spacing)
             summit = _climb_simplex(search, aim, start, spacing / 4, tolerance)
         else:
             summit = _climb_line(search, aim, start, spacing, tolerance)
@@ -64,7 +64,23 @@ def _next_start(search: Search, aim: int, among: int, reach: float, floor: float
             return best
 
 
-@kernel
+@inlined
+def _look_along_ridges(search: Search, aim: int, start: int, among: int, reach: float) -> int:
+    """Between neighbours that are nearly as good, a ridge may have a higher bump."""
+    tries, best = search.tries, start
+    origin = tries[start]
+    for row in range(among):
+        level = tries[row, aim] > origin[aim] - NEARLY_AS_GOOD
+        if level and reach / 2 < apart(origin, tries[row]) < reach:
+            down, across = offset(origin, tries[row])
+            theta, slant = origin[THETA] + down / 2, origin[SLANT] + across / 2
+            between = try_plane(search, theta, slant, origin[FRACTION])
+            if tries[between, aim] > tries[best, aim]:
+                best = between
+    return best
+
+
+@inlined
 def _climb_line(search: Search, aim: int, start: int, reach: float, tolerance: float) -> int:
     """Golden section search along the one angle that is free."""
     tries, summit = search.tries, start
@@ -83,7 +99,7 @@ def _climb_line(search: Search, aim: int, start: int, reach: float, tolerance: f
     return summit
 
 
-@kernel
+@inlined
 def _climb_simplex(search: Search, aim: int, start: int, size: float, tolerance: float) -> int:
     """Nelder and Mead's method, which follows ridges and needs no smoothness."""
     tries = search.tries
@@ -125,38 +141,3 @@ def _beyond(search: Search, one: int, other: int, origin: int, stride: float) ->
     theta += stride * (theta - tries[origin, THETA])
     slant += stride * (slant - tries[origin, SLANT])
     return try_plane(search, theta, slant, tries[one, FRACTION])
-
-
-@kernel
-def scatter(search: Search, number: int, roughness: float) -> None:
-    """Tries planes at every distance round the good ones, where the damage is a rough function.
-
-    It jumps wherever a loop gains another peak, or a cycle passes a cut-off.
-    """
-    tries, counts = search.tries, search.rule.equation.counts
-    for turn in range(number):
-        aim = MOST_UTILISED if turn % 4 == 3 else MOST_DAMAGE
-        left = 1 - turn / number
-        parent = _lonely_good_try(search, aim, roughness * left)
-        # Steps of irrational fractions spread evenly, and are the same in every run.
-        reach = 0.003 * (8 + 50 * left) ** ((turn * 0.7548776662) % 1)
-        bearing = 2 * math.pi * ((turn * 0.5698402910) % 1)
-        down = reach * math.cos(bearing) if counts in (SHEAR, NORMAL) else 0.0
-        across = reach * math.sin(bearing) if counts != NORMAL else 0.0
-        entry = tries[parent]
-        try_plane(search, entry[THETA] + down, entry[SLANT] + across, entry[FRACTION])
-
-
-@kernel
-def _lonely_good_try(search: Search, aim: int, margin: float) -> int:
-    tries = search.tries
-    best = best_try(search, aim)
-    floor, chosen, seen = tries[best, aim] - margin, best, 0
-    for row in range(search.tried[0]):
-        if tries[row, aim] >= floor:
-            seen += 1
-            if (
-                (search.tried[0] * 0.6180339887 + row * 0.4142135624 * search.tried[0]) % 1
-            ) * seen < 1:
-                chosen = row
-    return chosen

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, kernel, vector_kernel
+from fepost.criteria.kernels.compiler import entry_kernel, kernel, vector_kernel
 from fepost.criteria.kernels.history import Layout, Loads, resolve
 from fepost.criteria.kernels.lanes import new_signals
 from fepost.criteria.kernels.miner import NO_CREDIT, Figures, credit_mean_stress, miner_sum
@@ -53,7 +53,7 @@ class Bench(NamedTuple):
     """(1,) the point's factor on the curve."""
 
 
-@allocating_kernel
+@entry_kernel
 def new_bench(loads: Loads, layout: Layout) -> Bench:
     samples, groups, kind = loads.samples, len(layout.repeats), loads.values.dtype
     room = new_signals(5, samples, np.float64)
@@ -148,7 +148,7 @@ def worst_tilt(
         if abs(slope) < 2 * bend < 0.5:
             return guess + step * slope / bend, centre + slope**2 / bend / 2
     bracket = (0.0, 1.0, 0.618, score(bench, rule, sin_alpha, 0.618**2 * steepest, scale))
-    for _ in range(7 if guess > 0 and bench.ends[-1] > MANY_CYCLES else 14):
+    for _ in range(7 if guess > 0 and bench.ends[-1] > MANY_CYCLES else 10 if guess > 0 else 20):
         probe = golden_probe(bracket)
         bracket = narrow(bracket, probe, score(bench, rule, sin_alpha, probe**2 * steepest, scale))
     return bracket[2], bracket[3]
@@ -170,14 +170,14 @@ def log_utilisation(
         following = place - value / gradient if value > -900 else place + 0.5 * 2**attempt
         if abs(value) < tolerance:
             return -following
-        if high - low < 2e-4:  # a cut-off makes the damage jump
+        if high - low < max(tolerance / 10, 1e-5):  # a cut-off makes the damage jump
             break
         if not low < following < high or (attempt > 4 and attempt % 2 and high - low < np.inf):
             following = (low + high) / 2
         following = min(following, 200.0)
         next_value = score(bench, rule, sin_alpha, tilt, math.exp(following))
         secant = (next_value - value) / (following - place)
-        place, value, gradient = following, next_value, secant if 0.3 < secant < 60 else slope
+        place, value, gradient = following, next_value, secant if 0.02 < secant < 60 else slope
     return -low
 
 

@@ -79,11 +79,11 @@ def estimate_lattice(equation: Equation, moments: Floats, lattice: Floats) -> No
 
 @kernel
 def most_promising(lattice: Floats) -> tuple[int, int]:
-    best = 0, 0
+    best, highest = (0, 0), -np.inf
     for row in range(SIDE):
         for column in range(SIDE):
-            if lattice[ESTIMATE, row, column] > lattice[ESTIMATE, best[0], best[1]]:
-                best = row, column
+            if lattice[ESTIMATE, row, column] > highest:
+                best, highest = (row, column), lattice[ESTIMATE, row, column]
     return best
 
 
@@ -113,9 +113,10 @@ def most_unlike(
 
 
 @kernel
-def strike_out(lattice: Floats, node: tuple[int, int], reach: int) -> None:
-    """Takes the nodes within `reach` steps off the list of promising ones."""
-    for down in range(-reach, reach + 1):
-        for across in range(-reach, reach + 1):
-            if down**2 + across**2 <= reach**2 + 1:
-                lattice[ESTIMATE, (node[0] + down) % SIDE, (node[1] + across) % SIDE] = -np.inf
+def strike_out(lattice: Floats, theta: float, slant: float, reach: float) -> None:
+    """Takes the nodes within `reach` of a node off the list of promising ones."""
+    row, column, steps = round(theta / NODE_STEP), round(slant / NODE_STEP), int(reach / NODE_STEP)
+    for down in range(-steps, steps + 1):
+        for across in range(-steps, steps + 1):
+            if (down**2 + across**2) * NODE_STEP**2 <= reach**2:
+                lattice[ESTIMATE, (row + down) % SIDE, (column + across) % SIDE] = -np.inf

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import kernel
+from fepost.criteria.kernels.compiler import inlined, kernel
 from fepost.criteria.kernels.planes.damage import Rule, score
 from fepost.criteria.kernels.planes.estimate import (
     ESTIMATE,
@@ -19,32 +19,36 @@ from fepost.criteria.kernels.planes.estimate import (
     most_unlike,
     strike_out,
 )
-from fepost.criteria.kernels.planes.stress import NORMAL, SHEAR_ALONG_TOE, steepest_tilt
+from fepost.criteria.kernels.planes.stress import NORMAL, steepest_tilt
 from fepost.criteria.kernels.planes.tries import (
     FRACTION,
     MOST_DAMAGE,
     MOST_UTILISED,
     SLANT,
+    THETA,
     Search,
     best_try,
+    roughness,
     try_plane,
 )
 from fepost_readers.arrays import Floats
 
 MOST_PROBES = 10
 PROBED_CORRELATION = 0.8
+NEIGHBOURHOOD = 2.3 * NODE_STEP
 
 
-@kernel
-def explore_grid(search: Search, side: int) -> tuple[float, float]:
-    counts, step, guess = search.rule.equation.counts, math.pi / side, 0.8
-    for row in range(1 if counts == SHEAR_ALONG_TOE else side):
-        for column in range(1 if counts == NORMAL else side):
-            guess = search.tries[try_plane(search, row * step, column * step, guess), FRACTION]
+@inlined
+def explore_line(search: Search, nodes: int) -> tuple[float, float]:
+    """An even grid, where only one angle is free."""
+    turns, step, guess = search.rule.equation.counts == NORMAL, math.pi / nodes, 0.8
+    for node in range(nodes):
+        row = try_plane(search, node * step * turns, node * step * (not turns), guess)
+        guess = search.tries[row, FRACTION]
     return step, _margin_between(search.rule, step)
 
 
-@kernel
+@inlined
 def explore_promising(search: Search, moments: Floats, lattice: Floats) -> tuple[float, float]:
     """Counts planes in the order of their estimates, until none that is left can win.
 
@@ -53,11 +57,11 @@ def explore_promising(search: Search, moments: Floats, lattice: Floats) -> tuple
     """
     tries, slope = search.tries, search.rule.curve[2]
     estimate_lattice(search.rule.equation, moments, lattice)
-    node = first = most_promising(lattice)
-    scatter = 3 / math.sqrt(search.bench.layout.bounds[-1])
+    node = most_promising(lattice)
+    chance = 2 / math.sqrt(search.bench.layout.bounds[-1])
     # The errors are logarithms of stress: of the utilisation, and of a root of the damage.
     least, most, most_in_damage, first_in_damage = np.inf, -np.inf, -np.inf, 0.0
-    damage_slope, probing = slope, True
+    damage_slope, probing, cleared = slope, True, 0
     while True:
         guess, expected = lattice[TILT_FRACTION][node], lattice[ESTIMATE][node]
         entry = tries[try_plane(search, node[0] * NODE_STEP, node[1] * NODE_STEP, guess)]
@@ -67,21 +71,44 @@ def explore_promising(search: Search, moments: Floats, lattice: Floats) -> tuple
         error = entry[MOST_UTILISED] / slope - expected
         least, most = min(least, error), max(most, error)
         most_in_damage = max(most_in_damage, entry[MOST_DAMAGE] / damage_slope - expected)
-        doubt = max((most - least) / 2, most_in_damage - first_in_damage) + scatter
         if probing:
             node, correlation = most_unlike(lattice, moments, node)
             if correlation < PROBED_CORRELATION and search.tried[0] < MOST_PROBES:
                 continue
-            node, probing = first, False
-        strike_out(lattice, node, 2)
+            probing = False
+        while cleared < search.tried[0]:
+            entry, cleared = tries[cleared], cleared + 1
+            strike_out(lattice, entry[THETA], entry[SLANT], _ruled_out(search, entry, damage_slope))
+
+        # Between the tries the error may be larger than any seen, the more so the more they differ.
+        spread = max(most - least, 2 * (most_in_damage - first_in_damage))
+        doubt = spread * min(2.5 * spread, 0.5) + chance
         node = most_promising(lattice)
         hope = lattice[ESTIMATE][node] + doubt
         utilised = tries[best_try(search, MOST_UTILISED), MOST_UTILISED] / slope
         damaged = tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] / damage_slope
         if not (hope + most > utilised or hope + most_in_damage > damaged):
             # Where the estimate is good, the tries already stand close to the summits.
-            margin = min(_margin_between(search.rule, 3 * NODE_STEP), doubt * damage_slope / 3)
-            return 3 * NODE_STEP, margin
+            margin = (0.005 + doubt / 3) * damage_slope
+            return 3 * NODE_STEP, min(_margin_between(search.rule, 3 * NODE_STEP), margin)
+
+
+@kernel
+def _ruled_out(search: Search, entry: Floats, damage_slope: float) -> float:
+    """How far from a try no better plane than the best can lie.
+
+    A plane at the angle d from a summit keeps at least cos 2d of the summit's stress.
+    """
+    _, _, slope, slope_after, cutoff = search.rule.curve
+    damage_slope = 30.0 if cutoff > 0 else max(damage_slope, slope_after)
+    utilised = search.tries[best_try(search, MOST_UTILISED), MOST_UTILISED]
+    damaged = search.tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE]
+    gap = min(
+        (utilised - entry[MOST_UTILISED]) / slope, (damaged - entry[MOST_DAMAGE]) / damage_slope
+    )
+    kept = math.exp(min((0.03 + 2 * roughness(search)) / slope - gap, 0.0))
+    # The slant turns a plane up to 1.4 times as fast as theta does.
+    return max(math.acos(kept) / 2 / 1.4, NEIGHBOURHOOD)
 
 
 @kernel

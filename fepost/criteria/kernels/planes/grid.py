@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel
+from fepost.criteria.kernels.compiler import entry_kernel
 from fepost.criteria.kernels.history import Layout, Loads, superpose
 from fepost.criteria.kernels.planes.damage import (
     Rule,
@@ -23,7 +23,7 @@ from fepost_readers.arrays import Floats
 THETA, ALPHA, TILT, DAMAGE, UTILISATION, LIMITED, RIVAL_THETA = range(7)
 
 
-@allocating_kernel
+@entry_kernel
 def scan_planes(
     unit_stress: Floats,
     strength: float,
@@ -59,7 +59,7 @@ def scan_planes(
     return planes
 
 
-@allocating_kernel
+@entry_kernel
 def cycles_on_plane(
     unit_stress: Floats, loads: Loads, layout: Layout, rule: Rule, plane: Floats
 ) -> tuple[Floats, Floats]:

@@ -4,24 +4,23 @@ import math
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, kernel
-from fepost.criteria.kernels.history import HARMONIC, Layout, Loads, superpose
+from fepost.criteria.kernels.compiler import entry_kernel, inlined
+from fepost.criteria.kernels.history import Layout, Loads, superpose
 from fepost.criteria.kernels.planes import grid
-from fepost.criteria.kernels.planes.climb import climb_all, scatter
+from fepost.criteria.kernels.planes.climb import climb_all
+from fepost.criteria.kernels.planes.comb import comb
 from fepost.criteria.kernels.planes.damage import (
     NOTHING,
     Rule,
     damage,
     limit_binds,
     new_bench,
-    uses_peaks,
 )
 from fepost.criteria.kernels.planes.estimate import SIDE, alpha_of
-from fepost.criteria.kernels.planes.explore import explore_grid, explore_promising
+from fepost.criteria.kernels.planes.explore import explore_line, explore_promising
 from fepost.criteria.kernels.planes.stress import SHEAR, steepest_tilt
 from fepost.criteria.kernels.planes.tries import (
     FRACTION,
-    GRAIN,
     MOST_DAMAGE,
     MOST_TRIES,
     MOST_UTILISED,
@@ -33,56 +32,47 @@ from fepost.criteria.kernels.planes.tries import (
     Search,
     apart,
     best_try,
+    roughness,
     try_plane,
 )
 from fepost_readers.arrays import Floats
 
 LONG_HISTORY = 3000
-TIE = 1e-3  # in the logarithm of the damage
+TIE, SMOOTH = 1e-3, 0.01  # in the logarithm of the damage
 
 
-@allocating_kernel
+@entry_kernel
 def search_planes(
     unit_stress: Floats, strength: Floats, moments: Floats, loads: Loads, layout: Layout, rule: Rule
 ) -> Floats:
     """(points, the columns of `grid`) each point's critical plane."""
     tries, lattice = np.empty((MOST_TRIES, STATE + 1)), np.empty((6, SIDE, SIDE))
     search = Search(new_bench(loads, layout), rule, tries, np.zeros(1, np.int64))
-    planes = np.zeros((len(unit_stress), grid.RIVAL_THETA + 2))
+    planes = np.zeros((len(unit_stress), grid.RIVAL_THETA + 1))
     long, two_angles = loads.samples > LONG_HISTORY, rule.equation.counts == SHEAR
     for point in range(len(unit_stress)):
         superpose(unit_stress[point], loads, search.bench.history)
         search.bench.strength[0], search.tried[0] = strength[point], 0
-        if long and two_angles:
+        if two_angles:
             spacing, margin = explore_promising(search, moments[point], lattice)
         else:
-            spacing, margin = explore_grid(search, 16 if long else 24 if two_angles else 60)
+            spacing, margin = explore_line(search, 16 if long else 45)
         if tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] == NOTHING:
             continue
-        roughness = _roughness(search)
+        jumps, explored = roughness(search), search.tried[0]
+        tolerance = 3e-3 if long else 1e-4 if two_angles else 1e-5
         for aim in range(MOST_UTILISED + 1):
-            climb_all(search, aim, spacing, margin + roughness, 2e-3 if long else 1e-5)
-        wanted = min((roughness / 0.004) ** 2, 300 if long else 1000) if roughness > 0.008 else 0
-        scatter(search, int(wanted if two_angles else wanted / 8), roughness)
+            climb_all(search, aim, spacing, margin + jumps, tolerance)
+        if jumps > SMOOTH:
+            # Tries are cheap on short histories, which also tend to be the roughest.
+            most = 300 if long else 900 if loads.samples > 400 else 1800
+            number = min((4 if long else 30) * (jumps / SMOOTH) ** 2, most)
+            comb(search, explored, spacing, 0.02 + jumps, int(number if two_angles else number / 8))
         _conclude(search, planes[point])
-        planes[point, -1] = search.tried[0]
     return planes
 
 
-@kernel
-def _roughness(search: Search) -> float:
-    """By how much the damage may jump between neighbouring planes; the fewer cycles, the more."""
-    sampled = False
-    for kind in search.bench.layout.kinds:
-        sampled |= kind != HARMONIC
-    rule = search.rule
-    grain = math.sqrt(search.tries[best_try(search, MOST_DAMAGE), GRAIN])
-    if rule.curve[4] > 0 or (sampled and uses_peaks(rule.equation)):
-        return float(min(3 * grain**1.8, 0.3))
-    return float(min(0.3 * grain**1.8, 0.02)) if sampled else 0.0
-
-
-@kernel
+@inlined
 def _conclude(search: Search, plane: Floats) -> None:
     """Counts the winners once more, with the tilt and the load factor to full accuracy."""
     bench, rule, tries = search.bench, search.rule, search.tries

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import allocating_kernel, small_kernel
+from fepost.criteria.kernels.compiler import entry_kernel, small_kernel
 from fepost_readers.arrays import Floats
 
 NORMAL, SHEAR, SHEAR_ALONG_TOE = 0, 1, 2
@@ -103,7 +103,7 @@ def narrow(bracket: Bracket, probe: float, value: float) -> Bracket:
     return (low, probe, best, best_value) if probe > best else (probe, high, best, best_value)
 
 
-@allocating_kernel
+@entry_kernel
 def harmonic_ranges(
     stress: Floats, thetas: Floats, sines: Floats, refinements: int, equation: Equation
 ) -> Floats:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.criteria.kernels.compiler import kernel, small_kernel, vector_kernel
+from fepost.criteria.kernels.history import HARMONIC
 from fepost.criteria.kernels.planes.damage import (
+    MANY_CYCLES,
     NOTHING,
     Bench,
     Rule,
@@ -18,6 +20,7 @@ from fepost.criteria.kernels.planes.damage import (
     is_homogeneous,
     log_utilisation,
     score,
+    uses_peaks,
     worst_tilt,
 )
 from fepost.criteria.kernels.planes.estimate import alpha_of
@@ -45,23 +48,38 @@ def try_plane(search: Search, theta: float, slant: float, guess: float) -> int:
     """Counts one plane, and returns its row. `guess` is a tilt fraction, or THOROUGH."""
     bench, rule, alpha = search.bench, search.rule, alpha_of(slant)
     count(bench, rule, theta, alpha)
-    sine, tolerance = math.sin(alpha), 1e-6 if guess == THOROUGH else 3e-2
+    sine = math.sin(alpha)
     fraction, most_damage = worst_tilt(bench, rule, sine, 1.0, guess)
     grain = _grain(bench.effective[: bench.ends[-1]], bench.cycles.counts)
-    steepest = steepest_tilt(sine)
-    used = log_utilisation(bench, rule, sine, fraction**2 * steepest, most_damage, tolerance)
-    tilt_moves = guess == THOROUGH or rule.curve[4] > 0 or not is_homogeneous(rule.equation)
-    if tilt_moves and used != NOTHING and rule.equation.peak_weight > 0:
-        for _ in range(1 if is_homogeneous(rule.equation) else 3):
-            tilt = worst_tilt(bench, rule, sine, math.exp(-used), guess)[0] ** 2 * steepest
-            at_unit_scale = score(bench, rule, sine, tilt, 1.0)
-            used = max(used, log_utilisation(bench, rule, sine, tilt, at_unit_scale, tolerance))
+    used = _highest_utilisation(bench, rule, sine, fraction, most_damage, guess)
     row = min(search.tried[0], MOST_TRIES - 1)
     search.tried[0], entry = row + 1, search.tries[row]
     entry[MOST_DAMAGE], entry[MOST_UTILISED] = most_damage, used * rule.curve[2]
     entry[THETA], entry[SLANT], entry[FRACTION] = theta, slant, fraction
     entry[GRAIN], entry[STATE] = grain, FRESH
     return int(row)
+
+
+@kernel
+def _highest_utilisation(
+    bench: Bench, rule: Rule, sine: float, fraction: float, at_unit_scale: float, guess: float
+) -> float:
+    """Its logarithm over all tilts, starting from the tilt of most damage."""
+    # With a fixed peak, the damage grows so slowly with the loads that small errors grow large.
+    delicate, steepest = not is_homogeneous(rule.equation), steepest_tilt(sine)
+    tolerance = 1e-6 if guess == THOROUGH else 3e-4 if delicate else 1e-2
+    used = log_utilisation(bench, rule, sine, fraction**2 * steepest, at_unit_scale, tolerance)
+    tilt_moves = delicate or guess == THOROUGH or rule.curve[4] > 0
+    if used == NOTHING or rule.equation.peak_weight == 0 or not tilt_moves:
+        return used
+    guess = THOROUGH if delicate and bench.ends[-1] <= MANY_CYCLES else guess
+    for _ in range(8 if delicate or guess == THOROUGH else 1):
+        tilt = worst_tilt(bench, rule, sine, math.exp(-used), guess)[0] ** 2 * steepest
+        at_unit_scale, before = score(bench, rule, sine, tilt, 1.0), used
+        used = max(used, log_utilisation(bench, rule, sine, tilt, at_unit_scale, tolerance))
+        if used < before + 1e-3:
+            break
+    return used
 
 
 @kernel
@@ -73,12 +91,31 @@ def best_try(search: Search, aim: int) -> int:
     return best
 
 
+@kernel
+def roughness(search: Search) -> float:
+    """By how much the damage may jump between neighbouring planes; the fewer cycles, the more.
+
+    It jumps wherever a loop takes in another peak, or a cycle passes a cut-off.
+    """
+    sampled = False
+    for kind in search.bench.layout.kinds:
+        sampled |= kind != HARMONIC
+    grain = search.tries[best_try(search, MOST_DAMAGE), GRAIN] ** 0.9
+    if search.rule.curve[4] > 0 or (sampled and uses_peaks(search.rule.equation)):
+        return float(min(1.5 * grain, 0.3))
+    return float(min(0.3 * grain, 0.02)) if sampled else 0.0
+
+
+@small_kernel
+def offset(origin: Floats, other: Floats) -> tuple[float, float]:
+    """The shortest way from one try to another. Both angles repeat after half a turn."""
+    down, across = other[THETA] - origin[THETA], other[SLANT] - origin[SLANT]
+    return down - math.pi * np.rint(down / math.pi), across - math.pi * np.rint(across / math.pi)
+
+
 @small_kernel
 def apart(one: Floats, other: Floats) -> float:
-    """The distance of two tries. Both angles repeat after half a turn."""
-    down, across = one[THETA] - other[THETA], one[SLANT] - other[SLANT]
-    down -= math.pi * np.rint(down / math.pi)
-    across -= math.pi * np.rint(across / math.pi)
+    down, across = offset(one, other)
     return math.sqrt(down**2 + across**2)
 
 
