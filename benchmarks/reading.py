@@ -41,11 +41,11 @@ MEASURE = """
 import resource, sys, time
 frd, deck, job = sys.argv[1:]
 {}
-start = time.perf_counter()
+start, used = time.perf_counter(), time.process_time()
 {}
-seconds = time.perf_counter() - start
+seconds, used = time.perf_counter() - start, time.process_time() - used
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(seconds, peak * (1 if sys.platform == "darwin" else 1024))
+print(seconds, used, peak * (1 if sys.platform == "darwin" else 1024))
 """
 
 
@@ -128,8 +128,9 @@ def main(counts):
             size = (Path(name) / "results.frd").stat().st_size
             print(f"{nodes:,} nodes, {size / 1e6:.0f} MB")
             for case, (imports, work) in CASES.items():
-                seconds, memory = measure(Path(name), imports, work)
-                print(f"  {case:34s}{seconds:7.2f} s{memory / 1e6:7.0f} MB", flush=True)
+                seconds, used, memory = measure(Path(name), imports, work)
+                figures = f"{seconds:7.2f} s{used:7.2f} s of CPU{memory / 1e6:7.0f} MB"
+                print(f"  {case:34s}{figures}", flush=True)
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ def _candidates(model: FEModel, mesh: FEModel) -> Iterator[Ints]:
     if not model.cell_count or not mesh.cell_count:
         return
     ours, theirs = model.cell_labels, Lookup(mesh.cell_labels)
-    if not len(theirs.repeated()):
+    if ours.min() > 0 and not len(theirs.repeated()):  # a file without labels counts from 0
         yield theirs.find(ours)
     if len(ours) == len(theirs.order):
         yield theirs.order[np.argsort(np.argsort(ours, kind="stable"))]
