@@ -44,6 +44,8 @@ def describe(
     }
     if not any(state.fields for state in model.steps):
         summary["notes"].append("The file holds no stress tensor.")
+    elif set(behaviours) == {"line"}:
+        summary["notes"].append("The model has only beams or trusses, which hold no stress tensor.")
     if node is not None:
         state = _state(model, step, increment)
         field = field or next(iter(state.fields), None)

@@ -68,6 +68,7 @@ def test_nodal_stress_gives_back_the_integration_points(files, name):
 def test_trusses_hold_no_tensor(files):
     model = read(files / "abaqus_fil/TenBarArea.fil")
     assert (len(model.points), model.cell_count) == (6, 10)
+    assert "no stress tensor" in describe(model)["notes"][0]
     with pytest.raises(InputError, match="trusses"):
         model.stress(model.select())
 
