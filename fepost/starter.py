@@ -61,9 +61,8 @@ def _job(model: FEModel, results: Path, deck: Path | None, folder: Path) -> Iter
     loads, extent = _loads(model), np.ptp(model.points, axis=0)
     yield f"#:schema ./{SCHEMA}"
     yield from _comment(
-        "Give the units and each amplitude, check the rest, and then use `fepost check` and "
-        "`fepost run` on this file. Paths are relative to it. Lengths are mm and stresses MPa, "
-        "whatever the model's units."
+        "Give the units and each amplitude, and check the rest. Paths are relative to this file. "
+        "Lengths are mm and stresses MPa, whatever the model's units."
     )
     yield from ("", "[model]", f"results = {_path(results, folder)}")
     yield from [f"deck = {_path(deck, folder)}"] if deck else []

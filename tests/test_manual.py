@@ -19,7 +19,16 @@ from fepost.output.data import flag_meanings
 from tests.pipeline.jobs import invoke
 
 DOCS = Path(__file__).parent.parent / "docs"
-PAGES = ["job-file", "commands", "results", "load-files", "batch", "python", "validation"]
+PAGES = [
+    "job-file",
+    "commands",
+    "results",
+    "load-files",
+    "batch",
+    "python",
+    "validation",
+    "viewing",
+]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 
 

@@ -25,6 +25,11 @@ _LIMIT = len(PASSING)
 _EDGE = 0.01  # keeps a value off the border of its band, where rounding would pick the colour
 
 
+def rgb(colour: str) -> list[float]:
+    """From 0 to 1."""
+    return [part / 255 for part in bytes.fromhex(colour[1:])]
+
+
 @dataclass(frozen=True)
 class Scale:
     """A field's colour bands. A level is a place on it: band k holds the levels k to k + 1."""
@@ -41,7 +46,9 @@ class Scale:
         inner = np.arange(1, BANDS)
         damages = 10 ** ((inner - _LIMIT) / 2)
         if field == "life":
-            borders = tuple(map(numbers.life, design_life / damages))
+            lives = (design_life / damage for damage in damages)
+            rounded = (life if life == design_life else float(f"{life:.3g}") for life in lives)
+            borders = tuple(map(numbers.life, rounded))
             return cls(field, f"Life [{life_unit}]", borders, design_life)
         if field == "damage":
             return cls(field, "Damage [-]", tuple(numbers.number(value, 3) for value in damages))

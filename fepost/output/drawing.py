@@ -46,9 +46,3 @@ def saved(drawn: Figure, kind: str) -> bytes:
     unset = ("Date", "Creator", "Format", "Type") if kind == "svg" else ("Software",)
     drawn.savefig(file, format=kind, metadata=dict.fromkeys(unset))
     return file.getvalue()
-
-
-def shortened(text: str, most: int) -> str:
-    """On one line, without the middle of a long name: its end tells plates and faces apart."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"

@@ -1,4 +1,4 @@
-"""Numbers as people read them, alike in the terminal, the report and the pictures."""
+"""Numbers and names as people read them, alike in the terminal, the report and the pictures."""
 
 import math
 from typing import Any
@@ -43,6 +43,12 @@ def coordinates(position: Any) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shortened(text: str, most: int) -> str:
+    """On one line, without the middle of a long name: its end tells plates and faces apart."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def _short_exponent(text: str) -> str:

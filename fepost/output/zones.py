@@ -11,7 +11,7 @@ from fepost_readers.arrays import Floats, Ints
 
 DIP = 0.9
 """Between two zones, the utilisation falls below this share of the lower peak."""
-THICKNESSES, RADII, SHARE_OF_MODEL = 4.0, 5.0, 0.02
+THICKNESSES, RADII, SHARE_OF_MODEL = 4.0, 5.0, 0.04
 """How far apart two zones of one weld are at least: at toes, in notches, and elsewhere."""
 _MOST_TRIES = 200
 
@@ -95,10 +95,10 @@ def unassessed_zones(envelope: Envelope, most: int = 10) -> list[Zone]:
     for run in np.argsort(-sizes, kind="stable")[:_MOST_TRIES]:
         members: Ints = np.flatnonzero(root == roots[run])
         zone = _zone(envelope, int(members[len(members) // 2]))
-        if not any(map(zone.is_near, zones)):
-            zones.append(zone)
         if len(zones) == most:
             break
+        if not any(map(zone.is_near, zones)):
+            zones.append(zone)
     return zones
 
 

@@ -8,11 +8,13 @@ unescaped, where a quote in a path would end the string.
 import hashlib
 import sys
 from importlib.resources import files
+from itertools import pairwise
 from pathlib import Path
 
 import jinja2
 
 from fepost.criteria import CRITERIA
+from fepost.job.model import UNITS
 from fepost.output import colours
 from fepost_readers.errors import InputError
 
@@ -41,7 +43,11 @@ def _script() -> str:
     """One line, which makes a module of script.py on its first call and then uses it."""
     source = _text("script.py")
     name = f"fepost_plugin_{hashlib.sha256(source.encode()).hexdigest()[:8]}"
-    settings = {"command": [sys.executable, "-P", "-m", "fepost"], "legend": _legend()}
+    settings = {
+        "command": [sys.executable, "-P", "-m", "fepost"],
+        "legend": _legend(),
+        "mm": {units: factors[0] for units, factors in UNITS.items()},
+    }
     statements = (
         "import sys, types",
         f"plugin = sys.modules.setdefault({name!r}, types.ModuleType({name!r}))",
@@ -54,7 +60,7 @@ def _script() -> str:
 def _legend() -> list[tuple[str, str]]:
     """In the order of the bands in script.py."""
     borders = ("0", *colours.UTILISATION.borders)
-    spans = [f"{low} to {high}" for low, high in zip(borders, borders[1:], strict=False)]
+    spans = [f"{low} to {high}" for low, high in pairwise(borders)]
     passing = len(colours.PASSING)
     failing = [f"{span}: fails" for span in (*spans[passing:], f"over {borders[-1]}")]
     return [

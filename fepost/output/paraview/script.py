@@ -23,6 +23,7 @@ BANDS = "Utilisation"
 UNKNOWN_BAND = 6
 NOT_ASSESSED, FAILS = 2, 3
 """Values of the status fields."""
+_FACES = (" / top", " / bottom")
 
 # ParaView sets these for its own Python and libraries, and they would break fepost's.
 _OF_PARAVIEW = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "LD_LIBRARY_PATH", "DYLD_", "QT_")
@@ -42,14 +43,15 @@ class FepostError(Exception):
 
 
 def fill(output: Any, job: str, criterion: str, width: float, settings: dict[str, Any]) -> None:
-    """`settings` has the `command` and the `legend` of the installation that wrote the plugin."""
+    """`settings` come from the installation that wrote the plugin."""
     try:
         model, welds, summary = _results(Path(job).absolute(), criterion, settings["command"])
     except FepostError as error:
         output.Initialize()
         sys.stderr.write(f"fepost: {error}\n")
         return
-    output.ShallowCopy(with_toes(model, welds, summary, width))
+    mm = settings["mm"][summary["job"]["model"]["units"]]
+    output.ShallowCopy(with_toes(model, welds, summary, width, mm))
     set_colours(settings["legend"])
 
 
@@ -87,7 +89,8 @@ def run(job: Path, criterion: str, command: list[str]) -> tuple[Any, Any, Any]:
             raise FepostError(f"{command[0]} cannot be run ({error.strerror}). {remedy}") from None
         if done.returncode:
             raise FepostError(done.stderr.strip() or f"it ended with status {done.returncode}")
-        print(done.stdout.rpartition("\nResults: ")[0])
+        details, _, verdict = done.stdout.rpartition("\nResults: ")[0].rpartition("\n")
+        sys.stdout.write(f"fepost: {verdict}\n{details}")  # ParaView lists only the first line
         if not (folder / "model.vtu").exists():
             raise FepostError(f"{job} has no FE model to show.")
         return (
@@ -97,7 +100,7 @@ def run(job: Path, criterion: str, command: list[str]) -> tuple[Any, Any, Any]:
         )
 
 
-def with_toes(model: Any, welds: Any, summary: Any, width: float) -> Any:
+def with_toes(model: Any, welds: Any, summary: Any, width: float, mm: float) -> Any:
     """The model with all its fields, and the welds as further cells on top of it."""
     fields, size = welds.GetPointData(), model.GetLength()
     bands = _bands(fields, summary)
@@ -112,8 +115,12 @@ def with_toes(model: Any, welds: Any, summary: Any, width: float) -> Any:
         edges = np.sort(slivers[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
         alone = np.tile(_cells(welds.GetVerts(), 1), 2)
         edges = np.concatenate([_cells(welds.GetLines(), 2), np.unique(edges, axis=0), alone])
+        # CalculiX's shells are solids, and the weld of one plate lies buried in the other.
+        shells = [weld["number"] for weld in summary["welds"] if weld["name"].endswith(_FACES)]
+        buried = np.isin(_values(fields, "weld"), shells) * _values(fields, "thickness") / mm
         # A worse tube is thicker, and so encloses a better one at the same place.
-        parts.append(_tubes(points, edges, size * width / 200 * (0.7 + 0.075 * bands)))
+        radii = width * np.maximum(size / 200, buried) * (0.8 + 0.075 * bands)
+        parts.append(_tubes(points, edges, radii))
 
     grey = _data.vtkUnstructuredGrid()
     grey.ShallowCopy(model)

@@ -10,15 +10,14 @@ from matplotlib.patches import Circle, Rectangle
 from fepost.output import colours, drawing, numbers
 from fepost.output.colours import BANDS, INK, Scale
 from fepost.output.pictures.camera import is_hidden
-from fepost.output.pictures.scene import FRAME_COLOURS, PLANE_COLOUR, UNKNOWN, Scene
+from fepost.output.pictures.labels import RING, placed
+from fepost.output.pictures.scene import UNKNOWN, Scene
 from fepost.output.pictures.sheet import GAP, HEADING, LEGEND, WIDTH, Panel, Sheet
 from fepost.welds.vectors import unit
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Ints
 
 _DPI = 150
-_LETTER, _LINE = 12.0, 24.0  # pixels of a label's text
-_RING = 11
-_LEADER = np.linspace(0.25, 0.9, 6)  # places along a label's line that others keep clear of
+_LETTER = (12.0, 24.0)  # pixels
 
 
 def annotated(sheet: Sheet, images: Sequence[Ints]) -> bytes:
@@ -91,58 +90,29 @@ def _ruler(axes: Axes, panel: Panel, mm: float) -> None:
 
 
 def _labels(axes: Axes, scene: Scene, panel: Panel) -> None:
-    camera, size = panel.shot.camera, np.array(panel.shot.size)
-    anchors = camera.project(
-        np.reshape([s.position for s in panel.spots], (-1, 3)), panel.shot.size
-    )
-    wires = camera.project(scene.wires(camera.half_height, camera.focus).positions, panel.shot.size)
-    welds = wires[:: 1 + len(wires) // 500, :2]
-    # Centre and half size of the triad, the ruler and the spots.
-    taken = [np.array([58, size[1] - 58, 55, 55]), np.array([*(size - [95, 25]), 90, 25])]
-    taken += [np.array([x, y, _RING, _RING]) for x, y, _ in anchors]
-    for spot, anchor in zip(panel.spots, anchors[:, :2], strict=True):
-        hidden = not panel.is_close and spot.kind != "plain" and is_hidden(scene.body, spot, camera)
-        lines = [drawing.shortened(line, 30) for line in spot.text.split("\n")]
-        lines[-1] += ", hidden" * hidden
-        half = np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) / 2 + 7
-        centre = _free_place(anchor, half, np.array(taken), welds, size)
-        taken.append(np.concatenate([centre, half]))
-        taken += [np.array([*(anchor + share * (centre - anchor)), 3, 3]) for share in _LEADER]
+    camera, size, spots = panel.shot.camera, panel.shot.size, panel.spots
+    anchors = camera.project(np.reshape([spot.position for spot in spots], (-1, 3)), size)[:, :2]
+    may_hide = not panel.is_close and scene.scale is not None
+    hidden = [may_hide and is_hidden(scene.body, spot, camera) for spot in spots]
+    texts = [spot.text + ", hidden" * flag for spot, flag in zip(spots, hidden, strict=True)]
+    centres = placed(scene, camera, size, anchors, texts, _LETTER)
+    for index, (spot, anchor, centre) in enumerate(zip(spots, anchors, centres, strict=True)):
         fill, edge, ink = colours.LABELS[spot.kind]
-        style = "--" if hidden else "-"
         # An open ring, which leaves the spot's own colour in sight.
-        rim = anchor + _RING * unit(centre - anchor)
-        axes.plot(*np.column_stack([rim, centre]), color=INK, lw=0.8, ls=style)
-        axes.add_patch(Circle(tuple(anchor), _RING, fill=False, ec=INK, lw=0.9, zorder=2))
+        axes.add_patch(Circle(tuple(anchor), RING, fill=False, ec=INK, lw=0.9, zorder=2))
+        leader = np.column_stack([anchor + RING * unit(centre - anchor), centre])
+        axes.plot(*leader, color=INK, lw=0.8, ls="--" if hidden[index] else "-")
         box = {"boxstyle": "round,pad=0.28", "fc": fill, "ec": spot.border or edge, "lw": 1.5}
-        text, (x, y) = "\n".join(lines), centre
+        text, (x, y) = texts[index], centre
         axes.text(x, y, text, color=ink, ha="center", va="center", ma="left", bbox=box)
 
 
-def _free_place(anchor: Floats, half: Floats, taken: Floats, welds: Floats, size: Ints) -> Floats:
-    """The centre of a label near its anchor, clear of other labels and, if it can be, of welds."""
-    angles = np.radians(np.arange(15, 360, 22.5))
-    ring = np.column_stack([np.cos(angles), -np.sin(angles)])
-    places = np.concatenate([anchor + ring * (half + gap) for gap in (40, 80, 130, 190)])
-    places = places.clip(half + 3, size - half - 3)
-    clashes = (abs(places[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).sum(axis=1)
-    leaders = anchor + _LEADER[:, None, None] * (places - anchor)
-    crosses = (abs(leaders[:, :, None] - taken[:, :2]) < taken[:, 2:]).all(axis=3).any(axis=(0, 2))
-    covers = (abs(places[:, None] - welds) < half + 10).all(axis=2).any(axis=1)
-    away, outward = np.hypot(*(places - anchor).T), np.hypot(*(places - size / 2).T)
-    cost = 2000 * clashes + 300 * crosses + 200 * covers + away - 0.4 * outward
-    return np.asarray(places[cost.argmin()])
-
-
 def _legend(axes: Axes, scene: Scene, scale: Scale, height: int) -> None:
-    keys = [("not assessed", colours.NOT_ASSESSED), ("no weld", colours.MODEL)]
-    keys += list(FRAME_COLOURS.items()) if scene.frames else []
-    keys += [("critical plane", PLANE_COLOUR)] if scene.planes is not None else []
     name, _, measure = scale.title.partition(" [")
-    measure = "" if measure == "-]" else f"[{drawing.shortened(measure[:-1], 16)}]"
+    measure = "" if measure == "-]" else f"[{numbers.shortened(measure[:-1], 16)}]"
     axes.text(22, -14, name.replace("proportionality", "proport."), size=10, weight="bold")
     axes.text(22, 14, measure)
-    top, step = 30, min(48, (height - 60 - 32 * len(keys)) / BANDS)
+    top, step = 30, min(48, (height - 60 - 32 * len(scene.keys)) / BANDS)
     for band, colour in enumerate(scale.colours):
         y = top + (BANDS - 1 - band) * step
         axes.add_patch(Rectangle((46, y), 36, step, fc=colour, ec="white", lw=0.5))
@@ -153,7 +123,7 @@ def _legend(axes: Axes, scene: Scene, scale: Scale, height: int) -> None:
             axes.plot([22 if is_limit else 82, 89], [y + step] * 2, color=INK, lw=0.6 + is_limit)
     for word, middle in (("fails", 1.5), ("passes", 5.5)) if scale.has_limit else ():
         axes.text(33, top + middle * step, word, rotation=90, ha="center", va="center")
-    for row, (word, colour) in enumerate(keys):
+    for row, (word, colour) in enumerate(scene.keys.items()):
         y = top + BANDS * step + 22 + 32 * row
         axes.add_patch(Rectangle((46, y), 36, 22, fc=colour, ec=INK, lw=0.5))
         if colour == colours.NOT_ASSESSED:

@@ -70,11 +70,11 @@ class Body:
 
     @cached_property
     def spheres(self) -> tuple[Floats, Floats]:
-        """The centre and the radius of a sphere round each triangle."""
+        """The centres, as (3, triangles), and the radii of spheres round the triangles."""
         corners = self.points[self.triangles]
         centres = corners.mean(axis=1)
         arms = corners - centres[:, None]
-        return centres, np.sqrt(dot(arms, arms).max(axis=1, initial=0))
+        return centres.T.copy(), np.sqrt(dot(arms, arms).max(axis=1, initial=0))
 
 
 def _facets(points: Floats, faces: list[Ints]) -> tuple[Ints, Ints, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.output.pictures.body import Body
 from fepost.output.pictures.shot import Camera
-from fepost.welds.vectors import dot, unit
+from fepost.welds.vectors import unit
 from fepost_readers.arrays import Floats
 
 _CLOSE_UP = 0.8
@@ -22,7 +22,7 @@ class Spot:
 
     text: str
     kind: str
-    """"pass", "fail", "unknown", or "plain" without a verdict."""
+    """A key of `colours.LABELS`."""
     position: Floats
     frame: Floats
     """Rows: across the weld, along it, and out of the surface."""
@@ -39,6 +39,7 @@ def overview(body: Body, spots: Sequence[Spot], aspect: float) -> Camera:
     spans = np.array([np.ptp(sample @ _axes(d)[:2].T, axis=0) for d in directions])
     heights = np.maximum(spans[:, 1], spans[:, 0] / aspect) + 1e-9 * body.size
     score = spans.prod(axis=1) / (aspect * heights**2) + 0.6 * (directions[:, 2] > 0)
+    score -= 0.8 * abs(directions[:, 2])  # a view from above and from the side is the usual one
     for rank, spot in enumerate(spots[:5]):
         score += _merit(body, spot, directions)[0] * (0.25 if rank else 2.0)
     axes = _axes(directions[score.argmax()])
@@ -75,12 +76,15 @@ def _merit(body: Body, spot: Spot, directions: Floats) -> tuple[Floats, Floats]:
 def _clearance(body: Body, spot: Spot, directions: Floats) -> Floats:
     """(directions, probes) the distance to the first triangle in the way; inf if there is none."""
     centres, radii = body.spheres
-    offsets = centres - spot.position
-    slack = dot(offsets, offsets) - (radii + 0.3 * spot.reach) ** 2
+    # Only triangles whose spheres come near the line of sight are tried.
+    offsets = centres - spot.position[:, None]
+    slack = np.einsum("it,it->t", offsets, offsets) - (radii + 0.3 * spot.reach) ** 2
     probes = spot.reach * _PROBES @ spot.frame
     clearance = np.empty((len(directions), len(probes)))
     for row, direction in enumerate(directions):
-        near = body.triangles[(offsets @ direction) ** 2 >= slack]
+        near = body.triangles[
+            np.flatnonzero(np.einsum("i,it->t", direction, offsets) ** 2 >= slack)
+        ]
         corners = body.points[near] - spot.position - probes[:, None, None]
         x, y, depth = np.moveaxis(corners @ _axes(direction).T, -1, 0)
         # Twice the area between the ray and each side, which is the opposite corner's weight.

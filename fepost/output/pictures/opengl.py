@@ -27,13 +27,14 @@ _arrays: Any = numpy_support
 
 def actor(layer: Layer, palette: Floats) -> Any:
     mapper, shown = _rendering.vtkPolyDataMapper(), _rendering.vtkActor()
-    mesh, look = _polydata(layer), shown.GetProperty()
+    mesh, look = polydata(layer), shown.GetProperty()
     mapper.SetInputData(mesh)
     mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 1)  # behind their own edges
     shown.SetMapper(mapper)
     look.SetAmbient(1 - layer.shading)
     look.SetDiffuse(layer.shading)
-    look.SetLineWidth(1.2)
+    look.SetLineWidth(1.0)
     if isinstance(layer.levels, float):
         look.SetColor(*palette[int(layer.levels)])
         return shown
@@ -45,18 +46,6 @@ def actor(layer: Layer, palette: Floats) -> Any:
     mapper.SetLookupTable(table)
     mapper.SetScalarRange(0, len(palette))
     mapper.InterpolateScalarsBeforeMappingOn()
-    return shown
-
-
-def block(box: tuple[int, int, int, int], colour: str) -> Any:
-    """A rectangle on the screen: left, bottom, width and height in pixels."""
-    left, bottom, width, height = box
-    corners = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]) * [width, height, 0.0]
-    layer = Layer(corners + np.array([left, bottom, 0]), np.array([[0, 1, 2], [0, 2, 3]]), 0.0)
-    mapper, shown = _rendering.vtkPolyDataMapper2D(), _rendering.vtkActor2D()
-    mapper.SetInputData(_polydata(layer))
-    shown.SetMapper(mapper)
-    shown.GetProperty().SetColor(*(part / 255 for part in bytes.fromhex(colour[1:])))
     return shown
 
 
@@ -79,7 +68,7 @@ def aim(renderer: Any, camera: Camera) -> None:
     own.SetClippingRange(distance - min(camera.depth, camera.cut), distance + camera.depth)
 
 
-def _polydata(layer: Layer) -> Any:
+def polydata(layer: Layer) -> Any:
     points, cells, mesh = _core.vtkPoints(), _data.vtkCellArray(), _data.vtkPolyData()
     points.SetData(_arrays.numpy_to_vtk(np.ascontiguousarray(layer.points), deep=True))
     corners = layer.cells.shape[1]

@@ -66,7 +66,14 @@ class Scene:
     @cached_property
     def palette(self) -> Floats:
         names = (*self.bands, *_FIXED, *FRAME_COLOURS.values())
-        return np.array([[part / 255 for part in bytes.fromhex(name[1:])] for name in names])
+        return np.array([colours.rgb(name) for name in names])
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """What the colours beside the bands mean."""
+        keys = {"not assessed": colours.NOT_ASSESSED, "no weld": colours.MODEL}
+        keys |= FRAME_COLOURS if self.frames else {}
+        return keys | ({} if self.planes is None else {"critical plane": PLANE_COLOUR})
 
     def skin(self, elements: bool) -> list[Layer]:
         """The model, with contours where a weld is a surface."""

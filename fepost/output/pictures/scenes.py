@@ -58,17 +58,18 @@ class Results:
                 problem, "Run the job with a plane criterion, such as findley or mwcm."
             )
         scale = Scale.of(field, values, duty.design_life, duty.life_unit)
-        unit = {"life": f" {duty.life_unit}", "stress_range": " MPa"}.get(field, "")
+        unit = {"life": f" {numbers.shortened(duty.life_unit, 16)}", "stress_range": " MPa"}.get(
+            field, ""
+        )
         shown = getattr(numbers, field, lambda value: numbers.number(value, 3))
         zones = self.zones if labels <= len(self.zones) else hot_zones(envelope, labels)
         texts = {
-            zone: f"#{rank}  {shown(values[zone.point])}{unit}\nnode {zone.node}"
+            zone: f"#{rank}  {shown(values[zone.point])}{unit}"
             for rank, zone in enumerate(zones[:labels], 1)
         }
-        for zone in unassessed_zones(envelope, min(labels, 3)):
-            texts[zone] = f"not assessed\nnode {zone.node}"
+        texts |= dict.fromkeys(unassessed_zones(envelope, min(labels, 3)), "not assessed")
         spots = [
-            _spot(self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach)
+            self._label(zone, text)
             for zone, text in texts.items()
             if zone.weld.points.nodes is not None
         ]
@@ -78,6 +79,10 @@ class Results:
         return Scene(
             self.body, self._welds, levels, scale.colours, spots, title, mm, scale, frames, normals
         )
+
+    def _label(self, zone: Zone, text: str) -> Spot:
+        text += f"\nnode {numbers.shortened(zone.node, 24)}"
+        return _spot(self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach)
 
 
 def found_scene(model: FEModel, welds: Sequence[WeldPoints], mm: float) -> Scene:

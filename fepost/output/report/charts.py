@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from fepost.criteria.outcome import Spectrum, Working
 from fepost.output import colours, drawing
-from fepost.output.numbers import number
+from fepost.output.numbers import number, shortened
 from fepost_readers.arrays import Floats
 
 MOST_SERIES = 4
@@ -24,7 +24,7 @@ _SAMPLES = 500
 def history(event: str, path: Floats) -> bytes:
     """The three components over one repeat of an event."""
     with drawing.figure(*_SIZE) as figure:
-        axes = _axes(figure, f"Stress in {drawing.shortened(event, 40)}")
+        axes = _axes(figure, f"Stress in {shortened(event, 40)}")
         for component, name, (colour, dashes) in zip(
             (0, 2, 1), (_PERP, _TAU, _PAR), _STYLES, strict=False
         ):
@@ -46,7 +46,7 @@ def stress_path(paths: Mapping[str, Floats]) -> bytes:
             perp, _, tau = path[_extremes(path[:, [0, 2]])].T
             dense = len(path) > _SAMPLES * 4
             style: Any = {"lw": 0.4, "alpha": 0.8} if dense else {"lw": 1.5, "ls": dashes}
-            axes.plot(perp, tau, color=colour, label=drawing.shortened(event, 14), **style)
+            axes.plot(perp, tau, color=colour, label=shortened(event, 14), **style)
         axes.set_aspect("equal", "datalim")
         axes.set(xlabel=f"Normal stress {_PERP} [MPa]", ylabel=f"Shear stress {_TAU} [MPa]")
         _legend(axes, MOST_SERIES)
@@ -84,8 +84,9 @@ def planes(criterion: str, working: Working) -> bytes:
     """Damage by a plane criterion, on each plane of a grid."""
     assert working.planes is not None
     thetas, phis, damage = working.planes
-    if 0 < thetas[-1] < 180 and np.isclose(2 * thetas[-1] - thetas[-2], 180):
-        thetas, damage = np.append(thetas, 180), np.vstack([damage, damage[:1]])
+    if len(thetas) == 1:
+        return _tilted_planes(criterion, phis, damage[0])
+    thetas, damage = np.append(thetas, thetas[0] + 180), np.vstack([damage, damage[:1]])
     with drawing.figure(*_SIZE) as figure:
         axes = _axes(figure, f"Damage over the planes, by {criterion}", right=0.8)
         borders = MaxNLocator(colours.BANDS).tick_values(0, float(damage.max()) or 1.0)
@@ -103,6 +104,15 @@ def planes(criterion: str, working: Working) -> bytes:
         axes.set(
             xlabel="θ, turned from across the weld [°]", ylabel="φ, tilted out of the surface [°]"
         )
+        return drawing.saved(figure, "svg")
+
+
+def _tilted_planes(criterion: str, phis: Floats, damage: Floats) -> bytes:
+    with drawing.figure(*_SIZE) as figure:
+        axes = _axes(figure, f"Damage over the planes, by {criterion}")
+        axes.plot(phis, damage, color=_STYLES[0][0])
+        axes.set(xlim=(0, 90), xlabel="φ, tilted about the toe [°]", ylabel="Damage [-]")
+        axes.set_ylim(bottom=0)
         return drawing.saved(figure, "svg")
 
 
@@ -133,8 +143,7 @@ def _spectrum(
     kept = np.unique(np.searchsorted(reached, np.geomspace(reached[0], reached[-1], 200)[:-1]))
     kept = np.union1d(kept, [len(reached) - 1]) if len(reached) > 200 else np.arange(len(reached))
     ends, ranges = reached[kept], spectrum.ranges[kept]
-    name = drawing.shortened(_SYMBOLS.get(spectrum.signal, spectrum.signal), 22)
-    name = "range" if name == "that range" else name
+    name = shortened(_SYMBOLS.get(spectrum.signal, spectrum.signal), 22)
     x, y = [first, *ends, ends[-1]], [ranges[0], *ranges, ranges[-1] * 1e-6]
     label = f"{name}: Σ n/N = {number(spectrum.miner, 3)}"
     axes.plot(x, y, drawstyle="steps-pre", color=colour, lw=2.2, ls=dashes, label=label)

@@ -24,7 +24,7 @@ from fepost.output.summary import resolved_job
 from fepost.output.zones import DIP, Zone, hot_zones
 from fepost.version import version
 
-MOST_WELDS, DETAILED_WELDS, MOST_PLATES = 400, 6, 6
+MOST_WELDS, UNFOLDED_WELDS, DETAILED_WELDS, MOST_PLATES = 400, 20, 6, 6
 
 
 def render(data: RunData) -> str:
@@ -98,6 +98,7 @@ def _tables(envelope: Envelope, zones: Sequence[Zone]) -> dict[str, Any]:
             (weld, [] if is_all else profiles.profiles(envelope, weld, top, 40)[:1])
             for weld in welds[:MOST_WELDS]
         ],
+        "unfolded": max(UNFOLDED_WELDS, sum(weld.verdict != "pass" for weld in welds)),
         "profiles": [profile for of_weld in along for profile in of_weld[:plates]],
         "more_plates": sum(len(of_weld[plates:]) for of_weld in along),
         "all_in_detail": is_all,
