@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.criteria.case import Case
-from fepost.criteria.counted import Counted
+from fepost.criteria.counted import Counted, count_components
 from fepost.criteria.criterion import Verdict, utilisation_of
 from fepost.criteria.proportionality import correlations
 from fepost.criteria.shape import PAR, PERP, TAU
 from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Mask
 
 NAMES = ("sigma_perp", "sigma_par", "tau")
 NEGLIGIBLE_SHEAR = 0.15
-IN_PHASE = 0.1
+IN_PHASE, CLEARLY_OPPOSED = 0.1, -0.3
 
 
 def equivalent_range(case: Case, component: int) -> Floats:
@@ -30,14 +30,35 @@ def equivalent_range(case: Case, component: int) -> Floats:
     )
 
 
-def signed_ranges(case: Case) -> tuple[Floats, Floats, Floats]:
+def signed_ranges(case: Case) -> tuple[tuple[Floats, Floats, Floats], dict[str, Mask]]:
     """The three equivalent ranges; that of sigma_par is negative unless it follows sigma_perp."""
     normal, parallel, shear = (equivalent_range(case, which) for which in (PERP, PAR, TAU))
     correlation = correlations(case)[:, PERP, PAR]
-    parallel = np.where(correlation > IN_PHASE, parallel, -parallel)
     case.trace.note("Correlation of sigma_perp and sigma_par", "{}", correlation)
+    misled = (correlation > IN_PHASE) & (correlation < 1 - 1e-6)
+    if misled.any() and any(segment.kind != "harmonic" for segment in case.duty.segments):
+        # One slow step of both can outweigh any number of opposed cycles in the variance.
+        by_count = _counted_correlation(case, normal, parallel)
+        case.trace.note("The same from the cycles of their sum and difference", "{}", by_count)
+        misled &= by_count < CLEARLY_OPPOSED
+    else:
+        misled[:] = False
+    parallel = np.where((correlation > IN_PHASE) & ~misled, parallel, -parallel)
     case.trace.note("Equivalent ranges ds, dp, dt", "{}, {}, {} MPa", normal, parallel, shear)
-    return normal, parallel, shear
+    return (normal, parallel, shear), {"variance-misleads": misled}
+
+
+def _counted_correlation(case: Case, normal: Floats, parallel: Floats) -> Floats:
+    size = np.maximum(np.hypot(normal, parallel), 1e-30)[:, None]
+    perp = case.unit_stress[..., PERP] * parallel[:, None] / size
+    par = case.unit_stress[..., PAR] * normal[:, None] / size
+    mixed = np.stack([perp + par, perp - par, 0 * perp], axis=-1)
+    slope = case.resistance.normal.slope
+    together, opposed, _ = (
+        part.powers(slope).sum(axis=1) ** (2 / slope)
+        for part in count_components(mixed, case.loads, case.layout)
+    )
+    return np.asarray((together - opposed) / (together + opposed))
 
 
 def interacting(case: Case, components: Sequence[int]) -> list[tuple[Counted, SNCurve]]:
@@ -61,7 +82,9 @@ def against_normal_curve(case: Case, combined: Floats, ranges: dict[int, Floats]
     ends = np.array([case.components[which].ends for which in ranges])[largest, points]
     cycles = replace(case.components[PERP], ends=ends)
     growth = np.nan_to_num(combined / sizes[largest, points])
-    case.show(f"{NAMES[list(ranges)[largest[0]]]}, scaled to that range", cycles, curve, growth[0])
+    case.show(
+        f"{NAMES[list(ranges)[largest[0]]]}, scaled to the combined range", cycles, curve, growth[0]
+    )
 
     def damage_at(scale: Floats) -> Floats:
         return case.damage(cycles, curve, growth * scale)

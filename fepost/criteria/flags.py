@@ -39,7 +39,8 @@ def validity(
     weld, curves, yield_strength = case.weld, case.resistance, case.material.yield_strength
     flags = {"low-cycle": _largest_cycles(case) < LOW_CYCLE_LIMIT * verdict.damage}
     if "comparison_value" in criterion.options or criterion.proportional_only:
-        flags["variance-misleads"] = case.shape_across[1]
+        misled = verdict.flags.get("variance-misleads", False)
+        flags["variance-misleads"] = case.shape_across[1] | misled
     if criterion.proportional_only:
         flags["non-proportional"] = is_non_proportional(case, measure)
     if weld.condition == "as-welded" and criterion.longest_as_welded_life < np.inf:

@@ -157,11 +157,11 @@ def _harmonic_verdict(case: Case, equation: Equation) -> Verdict:
         case.trace.note("Range", "{} x {} = {} MPa", equation.factor, counted, stress_range)
     if case.trace.kept:
         case.trace.spectrum(
-            "that range", stress_range, np.array([cycles]), curve.scaled(case.strength[0])
+            "the equivalent range", stress_range, np.array([cycles]), curve.scaled(case.strength[0])
         )
 
     def damage_at(scale: Floats) -> Floats:
-        scaled = scale * stress_range
+        scaled: Floats = scale * stress_range
         if equation.peak_ceiling < np.inf:  # the peak does not grow with the loads: the plane moves
             scaled = _harmonic_plane(case, equation, scale)[1]
         return np.asarray(
@@ -203,5 +203,5 @@ def _show_cycles(case: Case, equation: Equation, plane: Floats) -> None:
         kind = "normal stress" if equation.counts == NORMAL else "shear"
         case.trace.note("Range of each cycle", f"{{}} x {kind} range", equation.factor)
     case.trace.spectrum(
-        "that range", ranges, counts, case.resistance.normal.scaled(case.strength[0])
+        "the equivalent range", ranges, counts, case.resistance.normal.scaled(case.strength[0])
     )

@@ -31,7 +31,7 @@ def path_shapes(
     pair, weights = [normal, TAU], np.array([1, np.sqrt(3)])
     shapes = covariances[:, :, pair][..., pair] * np.outer(weights, weights)
     corrected, by_variance = np.zeros(len(shapes), bool), roundness(shapes)
-    for group in np.flatnonzero(layout.kinds != HARMONIC):
+    for group in np.flatnonzero(layout.kinds != HARMONIC).tolist():
         thin = (WORTH_A_COUNT[0] < by_variance[:, group]) & (
             by_variance[:, group] < WORTH_A_COUNT[1]
         )

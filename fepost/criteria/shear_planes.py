@@ -103,7 +103,7 @@ def _of_largest_normal_stress(candidates: ShearPlane, size: Size) -> ShearPlane:
     tied = shear >= (1 - TIE) * shear.max(axis=1, keepdims=True)
     rank = np.where(tied, size(candidates.normal), -1)
     plane = ShearPlane(at_largest(rank, candidates.direction), at_largest(rank, candidates.slip))
-    return plane.where(shear.any(axis=1))  # a static event has no such plane
+    return plane.where(shear.max(axis=1) > 0)  # a static event has no such plane
 
 
 def _summits(size: Size, points: int, refinements: int) -> ShearPlane:

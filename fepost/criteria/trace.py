@@ -52,7 +52,7 @@ class Trace:
                 mean = top * np.average((ranges[part] / top) ** slope, weights=counts[part]) ** (
                     1 / slope
                 )
-                formula = "{} cycles / {} x ({} MPa / {} MPa)^{} = {}"
+                formula = "{} cycles / {} x (their equivalent range {} / {} MPa)^{} = {}"
                 self.note(
                     f"  Miner sum {where}",
                     formula,

@@ -81,6 +81,7 @@ def _opening(
     reason = f"the threshold is {THRESHOLD}" if case.non_proportional is None else "as the job says"
     trace.note(
         "Non-proportionality",
+        "sqrt(smaller / larger eigenvalue) of the covariance of (sigma_perp, sqrt(3) tau) = "
         f"{{}}: {'non-' * int(decided)}proportional ({reason})",
         outcome.non_proportionality,
     )
@@ -102,7 +103,12 @@ def _opening(
 def _closing(assessor: Assessor, outcome: Outcome) -> list[tuple[str, str]]:
     trace, duty = Trace(kept=True), assessor.duty
     unit = duty.life_unit.replace("{", "{{").replace("}", "}}")
-    trace.note("Damage", "{}; the limit is 1", outcome.damage)
+    if np.isnan(outcome.stress_range[0]):  # an interaction equation has shown its own sum
+        trace.note("Damage", "{}; the limit is 1", outcome.damage)
+    else:
+        allowed = assessor.resistance.miner_sum
+        formula = "Miner sum {} / allowed {} = {}; the limit is 1"
+        trace.note("Damage", formula, outcome.damage * allowed, allowed, outcome.damage)
     trace.note("Life", f"{{}} / {{}} = {{}} {unit}", duty.design_life, outcome.damage, outcome.life)
     with np.errstate(divide="ignore"):
         formula = "the damage reaches 1 at {} times the loads: 1 / {} = {}"

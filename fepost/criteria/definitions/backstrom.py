@@ -19,6 +19,10 @@ def backstrom(case: Case) -> Verdict:
     equation = Equation(
         SHEAR_ALONG_TOE, peak_weight=2 * k, peak_floor=residual, peak_ceiling=yield_strength
     )
+    peak = "{} MPa, the yield strength," if residual else "applied, but {} MPa at most,"
+    case.trace.note(
+        "Peak normal stress", f"{peak} times cos^2 phi; 2 k = {{}}", yield_strength, 2 * k
+    )
     return worst_plane(case, equation)
 
 

@@ -73,7 +73,7 @@ def _on_plane(case: Case, theta: Floats) -> Verdict:
     trace.note("Range of each cycle", "sqrt((ds + {} x mean / {})^2 + ({} dt)^2)", *constants)
     if case.duty.constant_amplitude:
         trace.note("ds, mean, dt on the plane", "{}, {}, {} MPa", loops.ranges, mean, shear_range)
-    case.show("that range", cycles, curve)
+    case.show("the equivalent range", cycles, curve)
     return Verdict(
         damage,
         utilisation_of(lambda scale: case.damage(cycles, curve, scale), case),

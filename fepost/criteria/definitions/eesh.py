@@ -12,7 +12,7 @@ from fepost.criteria.components import against_normal_curve, signed_ranges
 from fepost.criteria.criterion import Criterion, Verdict
 from fepost.criteria.planes import shear_weights
 from fepost.criteria.proportionality import correlations
-from fepost.criteria.shape import PERP, TAU
+from fepost.criteria.shape import PAR, PERP, TAU
 from fepost_readers.arrays import Floats
 
 POISSON = 0.3
@@ -21,11 +21,15 @@ PLANES = (np.arange(90) + 0.5) * np.pi / 180  # the shear repeats after 90 degre
 
 
 def eesh(case: Case) -> Verdict:
-    normal, parallel, shear = ranges = signed_ranges(case)
+    ranges, flags = signed_ranges(case)
+    normal, parallel, shear = ranges
     size = case.options.size_factor or _size_factor(case)
     in_phase = np.sqrt(normal**2 + parallel**2 - normal * parallel + 3 * size**2 * shear**2)
 
     correlation, signed = correlations(case), np.stack(ranges, axis=1)
+    opposed = flags["variance-misleads"]
+    correlation[opposed, PAR, :] *= -1
+    correlation[opposed, :, PAR] *= -1
     actual = _mean_shear(abs(signed[:, :, None] * signed[:, None]) * correlation)
     if_in_phase = _mean_shear(signed[:, :, None] * signed[:, None])
     # F(0) vanishes where ds = dp without shear, which the hypothesis did not have in mind.
@@ -49,7 +53,10 @@ def eesh(case: Case) -> Verdict:
         exponent,
         combined,
     )
-    flags = {"no-kt": np.full(case.points, kt_normal is None), "biaxial-phase": ratio > USUAL_RATIO}
+    flags |= {
+        "no-kt": np.full(case.points, kt_normal is None),
+        "biaxial-phase": ratio > USUAL_RATIO,
+    }
     return replace(against_normal_curve(case, combined, dict(enumerate(ranges))), flags=flags)
 
 

@@ -21,6 +21,7 @@ from fepost_readers.arrays import Mask
 def findley(case: Case) -> Verdict:
     k = case.options.k or 0.0
     divisor = 0.5 * (k + math.sqrt(1 + k**2))
+    case.trace.note("Constants", "2 k = {}; 1 / (0.5 (k + sqrt(1 + k^2))) = {}", 2 * k, 1 / divisor)
     verdict = worst_plane(case, Equation(SHEAR, factor=1 / divisor, peak_weight=2 * k))
     return replace(verdict, flags={**verdict.flags, "compressive-mean": _takes_false_credit(case)})
 

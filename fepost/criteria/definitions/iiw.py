@@ -11,11 +11,16 @@ import numpy as np
 
 from fepost.criteria.case import Case
 from fepost.criteria.components import equivalent_range, interacting
+from fepost.criteria.counted import Counted
 from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict
 from fepost.criteria.proportionality import is_non_proportional, non_proportionality
 from fepost.criteria.shape import PAR, PERP, TAU
 from fepost.criteria.solve import largest_factor
+from fepost.resistance import SNCurve
 from fepost_readers.arrays import Floats
+
+Terms = list[tuple[Counted, SNCurve]]
+Ratios = Callable[[Floats], Floats]  # design lives -> each term's range over its resistance
 
 INTERACTION_OPTIONS = {"comparison_value": 0.5, "neglect_shear": False}
 
@@ -27,51 +32,65 @@ def comparison_value(case: Case, measure: Floats) -> Floats:
 
 def _ellipse(case: Case, components: Sequence[int], measure: Callable[[Floats], Floats]) -> Verdict:
     terms = interacting(case, components)
-
-    def ratios_at(scale: Floats) -> Callable[[Floats], Floats]:
-        """Range over resistance for each term, as a function of how many duties are endured."""
-        if case.duty.constant_amplitude:
-            cycles = case.layout.repeats.sum() / case.resistance.miner_sum
-            ranges = [
-                scale * counted.powers(1).sum(axis=1) / case.layout.repeats.sum()
-                for counted, _ in terms
-            ]
-            return lambda duties: np.array([
-                size / (case.strength * curve.strength(duties * cycles))
-                for size, (_, curve) in zip(ranges, terms, strict=True)
-            ])  # fmt: skip
-        damages = np.array([case.damage(counted, curve, scale) for counted, curve in terms])
-        slopes = np.array([[curve.slope] for _, curve in terms])
-        return lambda duties: (duties * damages) ** (1 / slopes)
+    ratios_at = _range_ratios if case.duty.constant_amplitude else _damage_ratios
 
     def demand(scale: Floats) -> Floats:
-        squares = ratios_at(scale)(case.ones) ** 2
+        squares = ratios_at(case, terms, scale)(case.ones) ** 2
         return np.asarray(squares.sum(axis=0) / comparison_value(case, measure(scale)))
 
-    ratios, measured = ratios_at(case.ones), measure(case.ones)
+    ratios, measured = ratios_at(case, terms, case.ones), measure(case.ones)
     limit = comparison_value(case, measured)
-    duties = largest_factor(lambda n: (ratios(n) ** 2).sum(axis=0) / limit, case.points, 2 / 3)
+    lives = largest_factor(lambda n: (ratios(n) ** 2).sum(axis=0) / limit, case.points, 2 / 3)
+    if case.trace.kept:
+        _show(case, terms, ratios, limit, lives)
+    utilisation = 1 / largest_factor(demand, case.points, 2)
+    return Verdict(1 / lives, utilisation, non_proportionality=measured)
 
-    squares = " + ".join(["{}^2"] * len(terms)) + " = {}"
-    design, failure = ratios(case.ones), ratios(duties.clip(1e-100, 1e100))
-    meaning = (
-        "range / strength at the cycles in question"
-        if case.duty.constant_amplitude
-        else "(Miner sum / allowed sum)^(1/m)"
-    )
+
+def _range_ratios(case: Case, terms: Terms, scale: Floats) -> Ratios:
+    cycles = case.layout.repeats.sum()
+    ranges = [scale * counted.powers(1).sum(axis=1) / cycles for counted, _ in terms]
+
+    def ratios(lives: Floats) -> Floats:
+        endured = lives * cycles / case.resistance.miner_sum
+        strengths = [case.strength * curve.strength(endured) for _, curve in terms]
+        return np.asarray(np.divide(ranges, strengths))
+
+    return ratios
+
+
+def _damage_ratios(case: Case, terms: Terms, scale: Floats) -> Ratios:
+    damages = np.array([case.damage(counted, curve, scale) for counted, curve in terms])
+    slopes = np.array([[curve.slope] for _, curve in terms])
+    return lambda lives: (lives * damages) ** (1 / slopes)
+
+
+def _show(case: Case, terms: Terms, ratios: Ratios, limit: Floats, lives: Floats) -> None:
+    def note(what: str, lives: Floats) -> None:
+        if case.duty.constant_amplitude:
+            cycles = lives * case.layout.repeats.sum() / case.resistance.miner_sum
+            strengths = [case.strength * curve.strength(cycles) for _, curve in terms]
+            pairs = [
+                (ratio * strength, strength)
+                for ratio, strength in zip(ratios(lives), strengths, strict=True)
+            ]
+            lead, values, term = "range / strength at {} cycles: ", [cycles], "({} / {})^2"
+        else:
+            pairs = [
+                (case.damage(counted, curve, case.ones) * lives, np.array(curve.slope))
+                for counted, curve in terms
+            ]
+            lead, values, term = "D^(2/m) after {} design lives: ", [lives], "{}^(2/{})"
+        values += [*(value for pair in pairs for value in pair), (ratios(lives) ** 2).sum(axis=0)]
+        case.trace.note(what, lead + " + ".join([term] * len(terms)) + " = {}", *values)
+
+    if case.duty.constant_amplitude:
+        case.trace.lines.clear()  # the Miner sums play no part
     case.trace.note("Comparison value CV", "{}", limit)
-    case.trace.note("Ratio of each component", meaning)
-    case.trace.note("Ellipse at the design life", squares, *design, (design**2).sum(axis=0))
-    case.trace.note(
-        "Ellipse reaches CV",
-        "after {} design lives: " + squares,
-        duties,
-        *failure,
-        (failure**2).sum(axis=0),
-    )
-    return Verdict(
-        1 / duties, 1 / largest_factor(demand, case.points, 2), non_proportionality=measured
-    )
+    note("Ellipse at the design life", case.ones)
+    if np.isfinite(lives[0]):
+        note("Ellipse reaches CV", lives)
+        case.trace.note("Design lives endured", "{}, whose inverse is the damage", lives)
 
 
 def iiw(case: Case) -> Verdict:
@@ -91,7 +110,7 @@ def iiw_parallel(case: Case) -> Verdict:
 IIW = Criterion(
     "iiw",
     "IIW recommendations; Fass et al. 2023, Eq. 6 to 9",
-    "The default for design. Safe also under non-proportional loading.",
+    "The default for design. It has a penalty for non-proportional loading.",
     iiw,
     options=INTERACTION_OPTIONS,
     curves=("curve", "shear_curve"),

@@ -28,7 +28,7 @@ from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
 from fepost_readers.arrays import Floats, Mask
 
 KNEE, SLOPE_AFTER_CONSTANT = 1e8, 22.0
-OVERLOOKED = 1.5
+OVERLOOKED = 1.35
 # Sonsino's factor on the strength of a stress-relieved joint at R = -1, 0 and 0.5.
 SONSINO = {"steel": (1.32, 1.1, 1.0), "aluminium": (1.88, 1.33, 1.0)}
 
@@ -41,12 +41,16 @@ def mwcm(case: Case) -> Verdict:
     candidates = [(plane, _rho_by_variance(case, plane)) for plane in planes]
     misled = np.zeros(case.points, bool)
     if any(segment.kind != "harmonic" for segment in case.duty.segments):
-        # fepost's own: one slow step or a steady vibration can draw the variance to a plane on
-        # which the damaging cycles do not show. Where so, the counted shear names a plane too.
+        # fepost's own: one slow step or a steady vibration can set the variance, and so hide the
+        # cycles that do the damage. Where counting tells another story, that is tried as well.
         counted = most_damaged_shear_plane(quiet)
-        misled = _variance_overlooks(case, counted, planes)
-        extra = (counted.where(misled), counted.twin.where(misled)) if misled.any() else ()
-        candidates += [(plane, _rho_by_count(case, plane)) for plane in extra]
+        overlooked = _variance_overlooks(case, counted, planes)
+        second_opinions = [(counted, overlooked), (counted.twin, overlooked)]
+        second_opinions += [(plane, _rho_is_hidden(case, plane, rho)) for plane, rho in candidates]
+        for plane, needed in second_opinions:
+            if needed.any():
+                candidates.append((plane.where(needed), _rho_by_count(case, plane)))
+                misled |= needed
     verdicts = [_on_plane(quiet, *candidate) for candidate in candidates]
     if case.trace.kept:
         _on_plane(case, *candidates[np.argmax([verdict.damage[0] for verdict in verdicts])])
@@ -60,6 +64,11 @@ def _variance_overlooks(case: Case, counted: ShearPlane, planes: list[ShearPlane
     deviations = np.array([deviation(covariance, plane.shear) for plane in (counted, *planes)])
     severity = sizes / deviations
     return np.asarray(severity[0] > OVERLOOKED * at_largest(sizes[1:].T, severity[1:].T))
+
+
+def _rho_is_hidden(case: Case, plane: ShearPlane, rho: Floats) -> Mask:
+    by_count = _rho_by_count(case, plane)
+    return np.asarray((np.minimum(by_count, 2) > OVERLOOKED * rho + 0.1).any(axis=1))
 
 
 def _rho_by_variance(case: Case, plane: ShearPlane) -> Floats:
@@ -139,6 +148,13 @@ def _show(
 ) -> None:
     x, y, z = plane.direction.T
     note_plane(case, np.arctan2(y, x), np.arcsin(abs(z)))
+    normal, shear = case.resistance.normal, case.resistance.shear
+    if case.duty.constant_amplitude:
+        across = case.whole_ranges(plane.normal[:, None])
+        case.trace.note("rho = normal range / shear range", "{} / {}", across, cycles.spans)
+    formula = "FAT = ({} / 2 - {}) rho + {}; slope = ({} - {}) rho + {}; with rho after its limit"
+    figures = normal.fat, shear.fat, shear.fat, normal.slope, shear.slope, shear.slope
+    case.trace.note("Modified curve", formula, *figures)
     names = [*(segment.event for segment in case.duty.segments), "transitions"]
     for group, name in enumerate(names[: len(names) if case.duty.transitions else -1]):
         _, knee, slope, after, _ = curves[group]

@@ -1,5 +1,7 @@
 """Von Mises stress of the ranges (Pedersen Eq. 2): sqrt(ds^2 + dp^2 - ds dp + 3 dt^2)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fepost.criteria.case import Case
@@ -9,10 +11,11 @@ from fepost.resistance import CurveRules
 
 
 def von_mises(case: Case) -> Verdict:
-    normal, parallel, shear = ranges = signed_ranges(case)
+    ranges, flags = signed_ranges(case)
+    normal, parallel, shear = ranges
     combined = np.sqrt(normal**2 + parallel**2 - normal * parallel + 3 * shear**2)
     case.trace.note("Von Mises range", "sqrt(ds^2 + dp^2 - ds dp + 3 dt^2) = {} MPa", combined)
-    return against_normal_curve(case, combined, dict(enumerate(ranges)))
+    return replace(against_normal_curve(case, combined, dict(enumerate(ranges))), flags=flags)
 
 
 VON_MISES = Criterion(

@@ -63,7 +63,8 @@ def only_segment(loads: Loads, layout: Layout, segment: int) -> tuple[Loads, Lay
     start, stop = (int(bound) for bound in layout.bounds[segment : segment + 2])
     values = new_signals(len(loads.values), stop - start, loads.values.dtype.type)
     values[:, : stop - start] = loads.values[:, start:stop]
-    states = loads.states[(start <= loads.states[:, 0]) & (loads.states[:, 0] < stop)] - [start, 0]
+    states = loads.states[(start <= loads.states[:, 0]) & (loads.states[:, 0] < stop)]
+    states[:, 0] -= start
     kinds, repeats = layout.kinds[[segment]], np.array([layout.repeats[segment], 0.0])
     own_layout = Layout(np.array([0, stop - start], np.int64), kinds, repeats)
     return Loads(stop - start, loads.driven, values, states), own_layout
