@@ -23,7 +23,11 @@ def turning(measure):
     return harmonic([80, 0, 80 * measure / 3**0.5], phases=QUADRATURE)
 
 
-TURNING = np.tile(cases.samples(harmonic([30, 0, 17], phases=QUADRATURE), 12), (400, 1))
+def with_a_step(level):
+    """Torsion, and a static load that comes on half way through."""
+    values = np.tile(cases.samples(harmonic([0, 0, 15]), 12), (4000, 1))
+    values[len(values) // 2 :, 0] += level
+    return cases.measured(values)
 
 
 def lasting(cycles):
@@ -92,8 +96,8 @@ CASES = {
     ),
     "variance-misleads": (
         ("iiw", "principal", "mwcm"),
-        (cases.measured(TURNING + np.outer(np.arange(len(TURNING)) > 2400, [300, 0, 0])), {}),
-        (cases.measured(TURNING), {}),
+        (with_a_step(300), {}),
+        (with_a_step(0), {}),
     ),
     "event-alone": (
         ("iiw",),

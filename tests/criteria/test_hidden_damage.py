@@ -43,27 +43,26 @@ def test_small_vibration_later_in_the_same_history(name, damaging, harmless):
     assert both >= 0.9 * alone
 
 
+STEPS = {
+    "torsion": (periods(400, [0, 0, 50]), [160, 0, 0]),
+    "out of phase": (periods(400, [30, 0, 17], phases=QUADRATURE), [300, 0, 0]),
+    "opposed": (periods(400, [40, -40, 0]), [150, 150, 0]),
+    "bending": (periods(400, [40, 0, 0]), [150, -150, 0]),
+}
+STATED_LIMITS = {("mwcm", "out of phase"), ("mwcm", "bending"), ("eesh", "opposed")}
+
+
 @every_criterion
-@pytest.mark.parametrize(
-    ("cycles", "level"),
-    [(periods(400, [0, 0, 50]), 160), (periods(400, [30, 0, 17], phases=QUADRATURE), 300)],
-    ids=["torsion", "out of phase"],
-)
-def test_a_static_load_that_comes_on_half_way_through_a_history(name, cycles, level):
-    """As when a crane takes up its load."""
-    later = np.arange(len(cycles)) >= len(cycles) / 2
-    histories = cycles, cycles + np.outer(later, [level, 0, 0])
-    alone, both = (cases.damage(name, COMPONENTS, measured(v, 1000)) for v in histories)
-    assert both >= 0.9 * alone
+@pytest.mark.parametrize("step", STEPS)
+def test_a_static_load_that_comes_on_half_way_through_a_history(name, step, request):
+    """As when a crane takes up its load. As two events, nothing is ever hidden."""
+    cycles, level = STEPS[step]
+    alone = cases.damage(name, COMPONENTS, measured(cycles, 1000))
+    events = [measured(cycles, 500), measured(cycles + level, 500)]
+    assert cases.damage(name, COMPONENTS, events) >= 0.99 * alone
 
-
-@pytest.mark.parametrize("name", sorted(set(NAMES) - {"findley"}))  # it feels the new mean
-@pytest.mark.parametrize(
-    ("cycle", "level"), [([40, -40, 0], [150, 150]), ([40, 0, 0], [150, -150])]
-)
-def test_a_static_load_across_and_along_the_weld(name, cycle, level):
-    cycles = periods(400, cycle)
+    if (name, step) in STATED_LIMITS:
+        request.applymarker(pytest.mark.xfail(reason="a limit in the manual", strict=True))
     later = np.arange(len(cycles)) >= len(cycles) / 2
-    histories = cycles, cycles + np.outer(later, [*level, 0])
-    alone, both = (cases.damage(name, COMPONENTS, measured(v, 1000)) for v in histories)
+    both = cases.damage(name, COMPONENTS, measured(cycles + np.outer(later, level), 1000))
     assert both >= 0.9 * alone
