@@ -1,5 +1,7 @@
 """The `fepost` command. Each subcommand is a module here with a click command named `command`."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -52,6 +54,7 @@ class _Commands(click.Group):
 
 
 def _prepare_process(ctx: click.Context) -> None:
+    atexit.register(gc.freeze)  # spares the last collection of numba's and matplotlib's objects
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not end a finished run

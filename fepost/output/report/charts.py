@@ -58,6 +58,8 @@ def cycles(spectra: Sequence[Spectrum]) -> bytes | None:
     counted = sorted((s for s in spectra if len(s.ranges)), key=lambda s: -s.miner)[:3]
     if not counted:
         return None
+    largest = max(spectrum.ranges[0] for spectrum in counted)
+    counted = [s for s in counted if s.ranges[0] > 1e-6 * largest]  # the rest is the solver's noise
     first = 10 ** np.floor(np.log10(min(1e4, *(s.counts[0] / 2 for s in counted))))
     last = 10 ** np.ceil(np.log10(max(1e9, *(s.counts.sum() * 2 for s in counted))))
     with drawing.figure(*_SIZE) as figure:
@@ -86,7 +88,10 @@ def planes(criterion: str, working: Working) -> bytes:
     thetas, phis, damage = working.planes
     if len(thetas) == 1:
         return _tilted_planes(criterion, phis, damage[0])
-    thetas, damage = np.append(thetas, thetas[0] + 180), np.vstack([damage, damage[:1]])
+    # From -90 to 90 degrees, as the calculation gives the critical plane.
+    thetas = (thetas + 90) % 180 - 90
+    order = np.argsort(thetas)[[*range(len(thetas)), 0]]
+    thetas, damage = np.append(np.sort(thetas), thetas.min() + 180), damage[order]
     with drawing.figure(*_SIZE) as figure:
         axes = _axes(figure, f"Damage over the planes, by {criterion}", right=0.8)
         borders = MaxNLocator(colours.BANDS).tick_values(0, float(damage.max()) or 1.0)
@@ -99,7 +104,7 @@ def planes(criterion: str, working: Working) -> bytes:
         axes.plot(
             thetas[theta], phis[phi], "o", mfc="white", mec=colours.INK, clip_on=False, zorder=5
         )
-        axes.set_xticks(np.arange(0, thetas[-1] + 1, 30))
+        axes.set_xticks(np.arange(-90, 91, 30))
         axes.set_yticks(np.arange(0, 91, 30))
         axes.set(
             xlabel="θ, turned from across the weld [°]", ylabel="φ, tilted out of the surface [°]"

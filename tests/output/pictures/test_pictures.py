@@ -120,6 +120,15 @@ def test_a_notch_is_visible_on_the_whole_model(samples):
     assert seen > 3 * sliver > 0
 
 
+def test_a_flat_section_is_seen_face_on_with_its_single_point():
+    result = result_of([1.3])
+    top = replace(result.mesh.cells[0], kind="quad4", nodes=result.mesh.cells[0].nodes[:, 4:])
+    flat = replace(result.mesh, cells=(replace(top, behaviour="plane-strain"),))
+    for panel in main_sheet(scene_of(replace(result, mesh=flat))).panels:
+        assert np.array_equal(panel.shot.camera.axes, np.eye(3))
+        assert verdict_pixels(raster.draw(panel.shot))["fail"] > 500
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
