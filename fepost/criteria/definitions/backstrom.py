@@ -28,7 +28,7 @@ def backstrom(case: Case) -> Verdict:
 
 BACKSTROM = Criterion(
     "backstrom",
-    "Backstrom 2003, 2.5 and Appendix A",
+    "Backstrom's thesis, 2.5 and Appendix A",
     "Hot-spot stress in bending and torsion at short lives, on Backstrom's fitted curve.",
     backstrom,
     options={"k": 0.3, "plane_step": None},

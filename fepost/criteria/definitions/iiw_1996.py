@@ -30,7 +30,7 @@ def iiw_1996(case: Case) -> Verdict:
 
 IIW_1996 = Criterion(
     "iiw-1996",
-    "IIW recommendations of 1996; Backstrom 2003, 2.3.3",
+    "IIW recommendations of 1996; Backstrom's thesis, 2.3.3",
     "To compare with older assessments. Less strict than iiw.",
     iiw_1996,
     options=INTERACTION_OPTIONS,

@@ -14,7 +14,7 @@ def max_shear(case: Case) -> Verdict:
 
 MAX_SHEAR = Criterion(
     "max-shear",
-    "ASME; Backstrom 2003, 4.3.2",
+    "ASME; Backstrom's thesis, 4.3.2",
     "Hot-spot stress with turning principal directions, on Backstrom's fitted curve.",
     max_shear,
     methods=ALL_METHODS,

@@ -40,7 +40,7 @@ def principal_flags(case: Case, plane: Floats | None = None) -> dict[str, Mask]:
 
 PRINCIPAL = Criterion(
     "principal",
-    "Backstrom 2003, 2.1.2 and 4.3.1",
+    "Backstrom's thesis, 2.1.2 and 4.3.1",
     "Proportional loading, and screening. The least safe under non-proportional loading.",
     principal,
     methods=ALL_METHODS,

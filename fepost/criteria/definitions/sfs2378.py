@@ -28,7 +28,7 @@ def sfs2378(case: Case) -> Verdict:
 
 SFS2378 = Criterion(
     "sfs2378",
-    "SFS 2378 (1992); Backstrom 2003, Eq. 21",
+    "SFS 2378 (1992); Backstrom's thesis, Eq. 21",
     "Where the Finnish standard is required. It has no penalty for non-proportional loading.",
     sfs2378,
     options={"neglect_shear": False},

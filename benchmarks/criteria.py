@@ -1,0 +1,184 @@
+"""The whole command against the fastest script a user could write today.
+
+    python benchmarks/criteria.py [speed] [constant] [scaling] [startup] [accuracy]
+
+The baseline projects with NumPy, counts with pyLife's FourPointDetector and sums the damage, on
+one thread. It is timed on a few signals and scaled. fepost is timed as `fepost run --no-report`
+with a warm compile cache, on all cores. Install with the `benchmark` extra.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+ROOT = Path(__file__).parent.parent
+LOADS = [f"load{number}" for number in range(6)]
+PLANE_CRITERIA = ("findley", "principal", "max-shear", "backstrom", "carpinteri-spagnoli", "mwcm")
+BASELINE_SEARCH = 18 * 9 * 18  # planes and directions in steps of 10 degrees
+
+
+def noise(samples, window=21, seed=0):
+    """(6, samples) white noise under a Hann window, of unit variance."""
+    weights = np.hanning(window) if window > 1 else np.ones(1)
+    white = np.random.default_rng(seed).normal(size=(len(LOADS), samples + window - 1))
+    return np.array([np.convolve(row, weights, "valid") for row in white]) / np.linalg.norm(weights)
+
+
+def unit_stresses(points):
+    return np.random.default_rng(1).normal(scale=8, size=(points, len(LOADS), 3))
+
+
+def write_job(folder, points, samples):
+    """A job with a measured history, or with one harmonic event if there are no samples."""
+    loads = LOADS if samples else LOADS[:3]
+    rows = (
+        f"{node + 1},{load},{a:.6f},{b:.6f},{c:.6f}\n"
+        for node, stress in enumerate(unit_stresses(points).tolist())
+        for load, (a, b, c) in zip(loads, stress, strict=False)
+    )
+    (folder / "stress.csv").write_text("node,load,sigma_perp,sigma_par,tau\n" + "".join(rows))
+    if samples:
+        header = ",".join(LOADS)
+        np.savetxt(folder / "loads.csv", noise(samples).T, "%.6f", ",", header=header, comments="")
+        event = 'repeats = 100\nhistory = "loads.csv"'
+    else:
+        event = "repeats = 2e6\n" + "\n".join(
+            f"loads.{load} = {{ amplitude = 3, mean = {number}, phase = {50 * number} }}"
+            for number, load in enumerate(loads)
+        )
+    weld = 'name = "toe"\nmethod = "hot-spot"\ntable = "stress.csv"'
+    (folder / "job.toml").write_text(f'[[events]]\nname = "duty"\n{event}\n\n[[welds]]\n{weld}\n')
+    return folder / "job.toml"
+
+
+def command(*arguments, runs=2):
+    """Seconds and peak megabytes of the quickest run. The first may have to compile."""
+    measured = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        line = [sys.executable, "-m", "fepost", *map(str, arguments)]
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {' '.join(line)}")
+        measured.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+    return min(measured)
+
+
+def run(job, criterion):
+    return command("run", job, "--no-report", "--criteria", criterion)
+
+
+def baseline_seconds_a_signal():
+    from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
+
+    history, times = noise(100_000), []
+    for weights in unit_stresses(500)[..., 0].copy():
+        start = time.perf_counter()
+        recorder = LoopValueRecorder()
+        FourPointDetector(recorder=recorder).process(weights @ history)
+        ranges = np.abs(recorder.values_from - recorder.values_to)
+        np.dot(ranges * ranges, ranges)
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def speed(folder):
+    with threadpool_limits(1):
+        signal = baseline_seconds_a_signal()
+    print(f"baseline: {signal * 1e3:.2f} ms a signal of 100,000 samples")
+    for points, signals, criteria in (30_000, 2, ["iiw"]), (2000, BASELINE_SEARCH, PLANE_CRITERIA):
+        job, baseline = write_job(folder, points, 100_000), points * signals * signal
+        for criterion in criteria:
+            seconds, memory = run(job, criterion)
+            print(
+                f"{criterion:20} {points:6} points {seconds:5.1f} s {memory:4.0f} MB; "
+                f"baseline {baseline:5.0f} s: {baseline / seconds:6.1f} times"
+            )
+
+
+def constant(folder):
+    from fepost.criteria import CRITERIA
+
+    job = write_job(folder, 100_000, 0)
+    for criterion in CRITERIA:
+        print(f"{criterion:20} 100,000 points, constant amplitude {run(job, criterion)[0]:4.1f} s")
+
+
+def scaling(folder):
+    for criterion, points in ("iiw", 3000), ("findley", 200):
+        for size in (points, 100_000), (10 * points, 100_000), (points, 1_000_000):
+            seconds, memory = run(write_job(folder, *size), criterion)
+            print(
+                f"{criterion:8} {size} points, samples: {seconds:5.1f} s {memory:4.0f} MB"
+            )
+
+
+def startup(folder):
+    print(f"fepost --help {command('--help', runs=5)[0]:.2f} s")
+    sample = ("run", ROOT / "sample_models/tube_flange/job.toml", "-o", folder / "sample")
+    print(f"tube_flange, no report {command(*sample, '--no-report', runs=3)[0]:.1f} s")
+    print(f"tube_flange {command(*sample, runs=3)[0]:.1f} s")
+    os.environ["NUMBA_CACHE_DIR"] = str(folder / "empty cache")
+    print(f"tube_flange, first run {command(*sample, '--no-report', runs=1)[0]:.1f} s")
+    first = command(
+        "run", write_job(folder, 1, 100), "--no-report", "--criteria", "findley", runs=1
+    )
+    print(f"findley on a history, first run after that {first[0]:.1f} s")
+    del os.environ["NUMBA_CACHE_DIR"]
+
+
+def accuracy(folder):
+    """The default search against every plane and direction of a grid."""
+    import fepost
+
+    means = np.random.default_rng(2).normal(scale=3, size=(len(LOADS), 1))
+    competing = noise(20_000)
+    competing[1:, :10_000] *= 0.05
+    competing[[0, 2, 3, 4, 5], 10_000:] *= 0.05
+    histories = {
+        "Hann window, 100,000 samples": (noise(100_000), 4, 5),
+        "Hann window, 20,000": (noise(20_000), 10, 4),
+        "white noise, 5,000": (noise(5000, 1), 10, 4),
+        "with means, 20,000": (noise(20_000) + means, 10, 4),
+        "two competing loads, 20,000": (competing, 10, 4),
+        "white noise, 100": (noise(100, 1), 50, 2),
+    }
+    for name, (history, points, step) in histories.items():
+        event = {"name": "duty", "repeats": 100, "history": dict(zip(LOADS, history, strict=True))}
+        welds = [
+            {
+                "name": str(node),
+                "method": "hot-spot",
+                "stress": dict(zip(LOADS, stress, strict=True)),
+            }
+            for node, stress in enumerate(unit_stresses(points))
+        ]
+        found, on_grid = (
+            fepost.run(
+                fepost.Job(
+                    events=[event],
+                    welds=welds,
+                    assessment={"criteria": ["findley"]},
+                    criteria={"findley": options},
+                )
+            ).damage["findley"]
+            for options in ({}, {"plane_step": step})
+        )
+        ratio = 100 * (found / on_grid - 1)
+        print(
+            f"{name:30} {points} points, {step} deg: {ratio.min():+.2f} to {ratio.max():+.2f} %"
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, constant, scaling, startup, accuracy)}
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
