@@ -115,9 +115,7 @@ def scaling(folder):
     for criterion, points in ("iiw", 3000), ("findley", 200):
         for size in (points, 100_000), (10 * points, 100_000), (points, 1_000_000):
             seconds, memory = run(write_job(folder, *size), criterion)
-            print(
-                f"{criterion:8} {size} points, samples: {seconds:5.1f} s {memory:4.0f} MB"
-            )
+            print(f"{criterion:8} {size} points, samples: {seconds:5.1f} s {memory:4.0f} MB")
 
 
 def startup(folder):
@@ -172,9 +170,7 @@ def accuracy(folder):
             for options in ({}, {"plane_step": step})
         )
         ratio = 100 * (found / on_grid - 1)
-        print(
-            f"{name:30} {points} points, {step} deg: {ratio.min():+.2f} to {ratio.max():+.2f} %"
-        )
+        print(f"{name:30} {points} points, {step} deg: {ratio.min():+.2f} to {ratio.max():+.2f} %")
 
 
 if __name__ == "__main__":

@@ -54,6 +54,10 @@ class _Commands(click.Group):
 
 
 def _prepare_process(ctx: click.Context) -> None:
+    # Imports and large tables make many objects and no garbage, so collect it less often.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    ctx.call_on_close(lambda: gc.set_threshold(*thresholds))
     atexit.register(gc.freeze)  # spares the last collection of numba's and matplotlib's objects
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -17,7 +17,7 @@ from fepost.loading import Duty
 from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.errors import InputError
 
-PIECE_SAMPLES = 5_000_000  # points times samples in one piece
+PIECE_SAMPLES = 10_000_000  # points times samples in one piece
 PIECE_POINTS = 4096
 LARGEST_STRESS = 1e15  # MPa; the powers of much more would overflow
 LARGEST_GRID_WORK = 1e11  # planes times directions times samples at one point
@@ -134,7 +134,7 @@ def _piece_size(assessor: Assessor) -> int:
     """Small enough for memory, and for a progress bar that moves. It never depends on the cores."""
     cost = assessor.duty.samples + 20.0 * len(assessor.duty.segments)
     if "plane_step" in assessor.criterion.options and not assessor.duty.constant_amplitude:
-        cost = 3 * cost + 10_000
+        cost = 4 * cost + 30_000
     if step := assessor.options.plane_step:
         cost += _grid_size(step) * (10 if assessor.duty.constant_amplitude else cost / step)
     return int(np.clip(PIECE_SAMPLES // cost, 1, PIECE_POINTS))

@@ -8,12 +8,14 @@ import numpy as np
 
 from fepost.criteria.case import Case
 from fepost.criteria.components import range_of
+from fepost.criteria.counted import count_components
 from fepost.criteria.criterion import Criterion, Verdict, worst_of
-from fepost.criteria.flags import validity
+from fepost.criteria.flags import parallel_is_worse, validity
 from fepost.criteria.kernels.history import Layout, Loads, pack
 from fepost.criteria.kernels.miner import NO_CREDIT
 from fepost.criteria.planes import normal_weights, shear_weights
 from fepost.criteria.proportionality import non_proportionality
+from fepost.criteria.shape import PAR
 from fepost.criteria.shear_planes import deviation
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost.criteria.table import CURVE_KEYS, options_for, resistance_for
@@ -62,6 +64,20 @@ class Assessor:
             duties += [replace(duty, constant_amplitude=True) for duty in sines]
         return [(duty, *pack(duty)) for duty in duties]
 
+    @cached_property
+    def load_sizes(self) -> Floats | None:
+        """(loads,) each load's (sum of count * range^m)^(1/m), if that is worth knowing."""
+        _, loads, layout = self.duties[0]
+        if len(loads.states) or loads.samples < 1000:
+            return None
+        alone, slope = (
+            np.eye(len(self.duty.loads))[..., None] * [1.0, 0, 0],
+            self.resistance.parallel.slope,
+        )
+        return np.asarray(
+            count_components(alone, loads, layout)[0].powers(slope).sum(axis=1) ** (1 / slope)
+        )
+
     @property
     def settings(self) -> dict[str, Any]:
         unused = set(CURVE_KEYS) - set(self.criterion.curves)
@@ -78,8 +94,12 @@ class Assessor:
         """`stress` is (points, loads, 3) and finite."""
         weld, relieved = self.weld, self.weld.condition == "stress-relieved"
         forced = weld.non_proportional
+        unit_stress, ignored = np.ascontiguousarray(stress, float) * self.stress_factor, None
+        if weld.method in self.criterion.ignores_parallel:
+            ignored, unit_stress[..., PAR] = unit_stress[..., PAR].copy(), 0
         return Case(
-            np.ascontiguousarray(stress, float) * self.stress_factor,
+            unit_stress,
+            ignored,
             self.resistance.strength_factor(thickness),
             *self.duties[0],
             self.resistance,
@@ -102,6 +122,8 @@ class Assessor:
             measure = verdict.non_proportionality
             measure = non_proportionality(case, case.ones) if measure is None else measure
             flags = {**verdict.flags, **validity(self.criterion, case, verdict, measure, thickness)}
+            if case.ignored_parallel is not None:
+                flags["parallel-stress"] = parallel_is_worse(case, verdict, self.load_sizes)
         plane = None if verdict.plane is None else _turned(verdict.plane, turn)
         return replace(verdict, plane=plane, non_proportionality=measure, flags=flags)
 

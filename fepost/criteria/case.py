@@ -24,6 +24,8 @@ class Case:
 
     unit_stress: Floats
     """(points, loads, 3) with the partial factor on loads and the stress factor applied."""
+    ignored_parallel: Floats | None
+    """(points, loads) the unit sigma_par, where the criterion ignores it and so has zeros above."""
     strength: Floats
     """(points,) the factor on every curve, for thickness and partial factor."""
     duty: Duty
@@ -51,6 +53,15 @@ class Case:
     def untraced(self) -> "Case":
         """For work that should leave no lines in the trace."""
         return replace(self, trace=Trace()) if self.trace.kept else self
+
+    @property
+    def with_parallel(self) -> "Case":
+        """With any ignored sigma_par put back."""
+        if self.ignored_parallel is None:
+            return self
+        unit_stress = self.unit_stress.copy()
+        unit_stress[..., PAR] = self.ignored_parallel
+        return replace(self, unit_stress=unit_stress, ignored_parallel=None)
 
     @cached_property
     def applied(self) -> list[Counted]:

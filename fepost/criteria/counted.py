@@ -48,7 +48,7 @@ class Counted:
 def count_components(unit_stress: Floats, loads: Loads, layout: Layout) -> list[Counted]:
     """sigma_perp, sigma_par and tau, which share one table of cycles."""
     cycles, ends, extents = _room((3, len(unit_stress)), loads, layout)
-    signals.count_components(unit_stress, loads, layout, cycles, ends, extents)
+    cycles = signals.count_components(unit_stress, loads, layout, cycles, ends, extents)
     return [Counted(*cycles, ends[which], extents[which]) for which in range(3)]
 
 
@@ -58,13 +58,14 @@ def count_loops(
     """A signal's cycles with the companion's peak in each. Both are weights, (points, 3)."""
     cycles, ends, extents = _room((len(unit_stress),), loads, layout)
     weights = np.stack([signal, companion], axis=1)
-    signals.count_loops(unit_stress, weights, loads, layout, cycles, ends, extents)
+    cycles = signals.count_loops(unit_stress, weights, loads, layout, cycles, ends, extents)
     ranges, highs, counts, peaks = (column[: ends[-1, -1]] for column in cycles)
     return Counted(ranges, highs, counts, peaks, ends, extents)
 
 
 def _room(shape: tuple[int, ...], loads: Loads, layout: Layout) -> tuple[Cycles, Ints, Floats]:
-    # Enough for the worst case; only the part that gets written takes up memory.
-    most, groups = int(np.prod(shape)) * (loads.samples + 1), len(layout.repeats)
-    cycles = Cycles(*(np.empty(most) for _ in Cycles._fields))
+    # A guess; the kernels make more room where they need it.
+    groups = len(layout.repeats)
+    room = int(np.prod(shape)) * (loads.samples // 16 + groups) + loads.samples
+    cycles = Cycles(*np.empty((len(Cycles._fields), room), loads.values.dtype))
     return cycles, np.empty((*shape, groups + 1), np.int64), np.empty((*shape, groups, 2))

@@ -49,6 +49,8 @@ class Criterion:
     proportional_only: bool = False
     longest_as_welded_life: float = math.inf
     """In cycles, as far as it was checked against tests."""
+    uses_variance: bool = False
+    """It takes a plane, a phase or a sign from the variance of a history."""
     pools_events: bool = False
     """It decides something for all events together, so that one might hide another's damage."""
 

@@ -3,8 +3,11 @@
 import numpy as np
 
 from fepost.criteria.case import Case
+from fepost.criteria.counted import count_components
 from fepost.criteria.criterion import Criterion, Verdict
+from fepost.criteria.kernels.history import HARMONIC
 from fepost.criteria.proportionality import is_non_proportional
+from fepost.resistance.curve import REFERENCE_CYCLES
 from fepost_readers.arrays import Floats, Mask
 
 FLAGS = {
@@ -24,6 +27,8 @@ FLAGS = {
     "biaxial-phase": "The two normal stresses are out of phase, which inflates F(phase) / F(0).",
     "variance-misleads": "The stress varies most in a way that does little damage, as with a slow "
     "step or a steady vibration. Counted cycles took the place of the variance.",
+    "slow-step": "A few slow changes make up most of a history's variance, on which this criterion "
+    "relies, and may hide damage. Cut the history into an event for each load level.",
     "event-alone": "One event alone does more damage than the pooled duty, and sets the result.",
     "transitions": "The step between events is well above their own ranges, and is not counted.",
 }
@@ -43,12 +48,11 @@ def validity(
         flags["variance-misleads"] = case.shape_across[1] | misled
     if criterion.proportional_only:
         flags["non-proportional"] = is_non_proportional(case, measure)
+    if criterion.uses_variance:
+        flags["slow-step"] = _is_mostly_a_step(case)
     if weld.condition == "as-welded" and criterion.longest_as_welded_life < np.inf:
         cycles = np.maximum(perp.powers(0), tau.powers(0)).sum(axis=1)
         flags["long-life"] = cycles > criterion.longest_as_welded_life * verdict.damage
-    if weld.method in criterion.ignores_parallel:
-        at_limit = 1 / np.maximum(verdict.utilisation * 1.001, 1e-6)
-        flags["parallel-stress"] = case.damage(par, curves.parallel, at_limit) > 1
     if weld.method == "notch":
         flags["thin-plate"] = (thickness < 5 - 1e-3) & (weld.radius == 1)
     else:
@@ -65,6 +69,31 @@ def validity(
         matters = whole > 0.5 * whole.max(axis=0)
         flags["transitions"] = (matters & (whole > WELL_ABOVE * own)).any(axis=0)
     return flags
+
+
+def parallel_is_worse(case: Case, verdict: Verdict, load_sizes: Floats | None) -> Mask:
+    """Whether the ignored sigma_par alone has a higher utilisation."""
+    assert case.ignored_parallel is not None
+    curve, parallel = case.resistance.parallel, case.ignored_parallel
+    at_limit = 1 / np.maximum(verdict.utilisation * 1.001, 1e-6)
+    if load_sizes is not None and curve.slope_after >= curve.slope:
+        # Such sizes add up like lengths, which rules out most points without counting.
+        most = at_limit * (abs(parallel) * load_sizes).sum(axis=1) / case.strength
+        damage = (most / curve.fat) ** curve.slope / REFERENCE_CYCLES / case.resistance.miner_sum
+        parallel = parallel * (damage > 1)[:, None]
+    counted = count_components(parallel[..., None] * [1.0, 0, 0], case.loads, case.layout)[0]
+    return case.damage(counted, curve, at_limit) > 1
+
+
+def _is_mostly_a_step(case: Case) -> Mask:
+    """Whether the damaging ranges of a history are smaller than even a square wave's would be."""
+    sampled = np.flatnonzero(case.layout.kinds != HARMONIC)
+    if not len(sampled):
+        return np.zeros(case.points, bool)
+    fourths, cubes = (np.sum([part.powers(m) for part in case.applied], axis=0) for m in (4, 3))
+    deviation = np.sqrt(np.einsum("pgii->pgi", case.moments[1]).max(axis=2))
+    matters = cubes > 0.1 * cubes.sum(axis=1, keepdims=True)
+    return np.asarray((matters & (fourths / cubes < 1.9 * deviation))[:, sampled].any(axis=1))
 
 
 def _largest_cycles(case: Case) -> Floats:

@@ -12,6 +12,8 @@ VON_MISES_WEIGHTS = np.array([1, 1, np.sqrt(3)])
 def non_proportionality(case: Case, scale: Floats, normal: int = PERP) -> Floats:
     """sqrt(smaller / larger eigenvalue) of the covariance of (normal stress, sqrt(3) tau)."""
     shapes, _ = case.shape_across if normal == PERP else case.shape_along
+    if is_one_group(case):
+        return roundness(shapes[:, 0])
     return roundness(_pool(shapes, _damage_shares(case, scale, normal)))
 
 
@@ -23,7 +25,7 @@ def is_non_proportional(case: Case, measure: Floats) -> Mask:
 
 def shares(case: Case) -> Floats:
     """(points, groups) each group's share in the damage of all components on one straight line."""
-    if _is_one_group(case):
+    if is_one_group(case):
         return np.tile([1.0, 0.0], (case.points, 1))
     slope = case.resistance.normal.slope
     parts = zip(case.applied, VON_MISES_WEIGHTS, strict=True)
@@ -45,13 +47,11 @@ def correlations(case: Case) -> Floats:
     return np.where(real[:, :, None] & real[:, None], ratio.clip(-1, 1), 1.0)
 
 
-def _is_one_group(case: Case) -> bool:
+def is_one_group(case: Case) -> bool:
     return len(case.duty.segments) == 1 and not case.duty.transitions
 
 
 def _damage_shares(case: Case, scale: Floats, normal: int) -> Floats:
-    if _is_one_group(case):
-        return shares(case)
     curves = case.resistance
     normal_curve = curves.normal if normal == PERP else curves.parallel
     damage = case.damages(case.components[normal], normal_curve, scale)

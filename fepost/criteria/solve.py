@@ -27,7 +27,7 @@ def largest_factor(demand: Callable[[Floats], Floats], points: int, power: float
         following = place - value / np.where(sound, secant, power)
 
         answer = np.where(high - low < 1e-7, low, answer)
-        answer = np.where(abs(value) < 1e-6, following, answer)
+        answer = np.where(abs(value) < np.where(sound, 1e-4, 1e-9), following, answer)
         answer = np.where(low >= LARGEST_LOGARITHM, np.inf, answer)
         answer = np.where(high <= -LARGEST_LOGARITHM, -np.inf, answer)
         active = np.isnan(answer) & ~np.isnan(value)

@@ -59,7 +59,7 @@ def _opening(
     assessor: Assessor, stress: Floats, thickness: Floats, outcome: Outcome
 ) -> list[tuple[str, str]]:
     trace, curves, weld = Trace(kept=True), assessor.resistance, assessor.weld
-    case = assessor.case(stress, thickness, trace)
+    case = assessor.case(stress, thickness, trace).with_parallel
     if assessor.stress_factor != 1:
         formula = "gamma_f {} x stress_factor {} = {}"
         trace.note(

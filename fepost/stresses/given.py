@@ -1,6 +1,6 @@
 """Welds whose unit stresses are given in the job, or in a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.job.welds import Weld
 from fepost.welds.points import WeldPoints
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Ints
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.tables import Table, read_table
 from fepost_readers.tables.names import fold
@@ -63,33 +63,44 @@ def _from_table(weld: Weld, path: Path, known_loads: Sequence[str]) -> Given:
     table = read_table(path, expect=("node", "load", *COMPONENTS))
     values = np.column_stack([table.values(name) for name in COMPONENTS])
     _require_mpa(table)
-    nodes = [label.removesuffix(".0") for label in _names(table, "node")]
-    loads = _names(table, "load")
-    spelling = {fold(name): name for name in [*loads[::-1][:1000], *known_loads]}
-    spelling = {
-        name: name if name in known_loads else spelling.get(fold(name), name) for name in set(loads)
-    }
+    own = _rows_of(weld, table)
+    labels, nodes = _numbered(_names(table, "node"), own, lambda label: label.removesuffix(".0"))
+    spelling = {fold(name): name for name in known_loads}
+    loads, columns = _numbered(
+        _names(table, "load"),
+        own,
+        lambda name: name if name in known_loads else spelling.setdefault(fold(name), name),
+    )
 
-    rows: dict[str, dict[str, int]] = {}
-    own_rows = _rows_of(weld, table)
-    for index in own_rows:
-        first = rows.setdefault(spelling[loads[index]], {}).setdefault(nodes[index], index)
-        if first != index:
-            problem = (
-                f"node {nodes[index]} has the load '{loads[index]}' in row {table.rows[first]} too"
-            )
-            raise table.error(problem, "Keep one of the two rows.", index, "node")
-    labels = tuple(dict.fromkeys(nodes[index] for index in own_rows))
-    for load, row_of in rows.items():
-        if absent := next((label for label in labels if label not in row_of), None):
-            raise table.error(
-                f"node {absent} has no row for the load '{load}'",
-                "Add one, with zeros if that load causes no stress there.",
-                nodes.index(absent),
-                "node",
-            )
-    stress = {load: values[[row_of[label] for label in labels]] for load, row_of in rows.items()}
-    return Given(weld, labels, stress)
+    places = columns * len(labels) + nodes
+    filled, first = np.unique(places, return_index=True)
+    if len(filled) < len(own):
+        again = np.setdiff1d(np.arange(len(own)), first)[0]
+        earlier = table.rows[own[np.argmax(places == places[again])]]
+        problem = f"node {labels[nodes[again]]} has the load '{loads[columns[again]]}'"
+        remedy = "Keep one of the two rows."
+        raise table.error(f"{problem} in row {earlier} too", remedy, own[again], "node")
+    if len(filled) < len(loads) * len(labels):
+        gap = np.argmax(np.append(filled, -1) != np.arange(len(filled) + 1))
+        load, node = divmod(int(gap), len(labels))
+        raise table.error(
+            f"node {labels[node]} has no row for the load '{loads[load]}'",
+            "Add one, with zeros if that load causes no stress there.",
+            own[np.argmax(nodes == node)],
+            "node",
+        )
+    stress = values[own[first]].reshape(len(loads), len(labels), 3)
+    return Given(weld, labels, dict(zip(loads, stress, strict=True)))
+
+
+def _numbered(
+    cells: list[str], rows: Ints, meant: Callable[[str], str]
+) -> tuple[tuple[str, ...], Ints]:
+    """The names that these rows mean, in the order of the file, and each row's place among them."""
+    cells = cells if len(rows) == len(cells) else [cells[row] for row in rows]
+    names: dict[str, int] = {}
+    numbers = {cell: names.setdefault(meant(cell), len(names)) for cell in dict.fromkeys(cells)}
+    return tuple(names), np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells))
 
 
 def _names(table: Table, column: str) -> list[str]:
@@ -99,11 +110,11 @@ def _names(table: Table, column: str) -> list[str]:
     return names
 
 
-def _rows_of(weld: Weld, table: Table) -> Sequence[int]:
+def _rows_of(weld: Weld, table: Table) -> Ints:
     """A table of several welds, such as a run's stresses.csv, gives the rows of this one."""
     names = table.text("weld") if table.find("weld") else []
     if len(set(names)) < 2:
-        return range(len(table.rows))
+        return np.arange(len(table.rows))
     if weld.name not in _names(table, "weld"):
         raise InputError(
             f"the table holds several welds, and none is called '{weld.name}'",
@@ -111,7 +122,7 @@ def _rows_of(weld: Weld, table: Table) -> Sequence[int]:
             table.path,
             "column 'weld'",
         )
-    return [index for index, name in enumerate(names) if name == weld.name]
+    return np.flatnonzero(np.array(names) == weld.name)
 
 
 def _require_mpa(table: Table) -> None:

@@ -30,6 +30,9 @@ def with_a_step(level):
     return cases.measured(values)
 
 
+TURNING = np.tile(cases.samples(harmonic([30, 0, 17], phases=QUADRATURE), 12), (400, 1))
+
+
 def lasting(cycles):
     return harmonic([50 * (2e6 / cycles) ** (1 / 3), 0, 0])
 
@@ -98,6 +101,12 @@ CASES = {
         ("iiw", "principal", "mwcm"),
         (with_a_step(300), {}),
         (with_a_step(0), {}),
+    ),
+    "slow-step": (
+        ("mwcm", "eesh", "von-mises"),
+        (cases.measured(TURNING + np.outer(np.arange(len(TURNING)) > 2400, [300, 0, 0])), {}),
+        (cases.measured(TURNING), {}),
+        (cases.measured(np.sign(TURNING)), {}),
     ),
     "event-alone": (
         ("iiw",),

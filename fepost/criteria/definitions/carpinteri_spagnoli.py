@@ -43,9 +43,8 @@ def carpinteri_spagnoli(case: Case) -> Verdict:
     verdict, curve = worst_at(case.ones), case.resistance.normal
     if not case.duty.constant_amplitude and min(curve.knee, curve.cutoff) < np.inf:
         # On a bent curve the second plane moves with the loads, so follow it to the limit.
-        for _ in range(2):
-            at_limit = worst_at(np.where(verdict.utilisation > 0, 1 / verdict.utilisation, 1))
-            verdict = replace(verdict, utilisation=at_limit.utilisation)
+        at_limit = worst_at(np.where(verdict.utilisation > 0, 1 / verdict.utilisation, 1))
+        verdict = replace(verdict, utilisation=at_limit.utilisation)
     if case.trace.kept and verdict.plane is not None:
         _on_plane(case, np.arctan2(verdict.plane[:, 1], verdict.plane[:, 0]))
     return verdict

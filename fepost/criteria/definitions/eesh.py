@@ -83,6 +83,7 @@ EESH = Criterion(
     "Sonsino; Pedersen 2016, Eq. 12 to 17",
     "Non-proportional loading of ductile steel on notch stress; the safest in Pedersen's tests.",
     eesh,
+    uses_variance=True,
     options={"kt_normal": None, "kt_shear": None, "size_factor": None},
     curves=("curve", "shear_curve"),
     pools_events=True,

@@ -13,7 +13,7 @@ from fepost.criteria.case import Case
 from fepost.criteria.components import equivalent_range, interacting
 from fepost.criteria.counted import Counted
 from fepost.criteria.criterion import WELD_METHODS, Criterion, Verdict
-from fepost.criteria.proportionality import is_non_proportional, non_proportionality
+from fepost.criteria.proportionality import is_non_proportional, is_one_group, non_proportionality
 from fepost.criteria.shape import PAR, PERP, TAU
 from fepost.criteria.solve import largest_factor
 from fepost.resistance import SNCurve
@@ -34,12 +34,16 @@ def _ellipse(case: Case, components: Sequence[int], measure: Callable[[Floats], 
     terms = interacting(case, components)
     ratios_at = _range_ratios if case.duty.constant_amplitude else _damage_ratios
 
-    def demand(scale: Floats) -> Floats:
-        squares = ratios_at(case, terms, scale)(case.ones) ** 2
-        return np.asarray(squares.sum(axis=0) / comparison_value(case, measure(scale)))
-
     ratios, measured = ratios_at(case, terms, case.ones), measure(case.ones)
     limit = comparison_value(case, measured)
+
+    def demand(scale: Floats) -> Floats:
+        as_given = np.all(scale == 1)
+        squares = (ratios if as_given else ratios_at(case, terms, scale))(case.ones) ** 2
+        # Only the shares of several events can change the measure with the loads.
+        allowed = limit if is_one_group(case) else comparison_value(case, measure(scale))
+        return np.asarray(squares.sum(axis=0) / allowed)
+
     lives = largest_factor(lambda n: (ratios(n) ** 2).sum(axis=0) / limit, case.points, 2 / 3)
     if case.trace.kept:
         _show(case, terms, ratios, limit, lives)

@@ -34,8 +34,6 @@ SONSINO = {"steel": (1.32, 1.1, 1.0), "aluminium": (1.88, 1.33, 1.0)}
 
 
 def mwcm(case: Case) -> Verdict:
-    if case.weld.method == "nominal":  # Susmel Eq. 13
-        case = replace(case, unit_stress=case.unit_stress * [1, 0, 1])
     quiet = case.untraced
     planes = largest_shear_planes(quiet)
     candidates = [(plane, _rho_by_variance(case, plane)) for plane in planes]
@@ -175,8 +173,9 @@ MWCM = Criterion(
     "Inclined welds and proportional loading, with any stress concept.",
     mwcm,
     methods=ALL_METHODS,
+    uses_variance=True,
     options={"plane_step": None, "knee": None, "slope_after": None},
     curves=("curve", "shear_curve"),
     credit=NO_CREDIT,  # it has Sonsino's factor instead
-    ignores_parallel=("nominal",),
+    ignores_parallel=("nominal",),  # Susmel Eq. 13
 )

@@ -18,7 +18,9 @@ def principal_iiw(case: Case) -> Verdict:
     case.trace.note("Principal stress range", formula, normal, normal, shear, principal)
     verdict = against_normal_curve(case, principal, {PERP: normal, TAU: shear})
     on_notch = np.full(case.points, case.weld.method == "notch")
-    return replace(verdict, flags={**principal_flags(case), "not-for-notch": on_notch})
+    return replace(
+        verdict, flags={**principal_flags(case.with_parallel), "not-for-notch": on_notch}
+    )
 
 
 PRINCIPAL_IIW = Criterion(

@@ -25,6 +25,7 @@ VON_MISES = Criterion(
     von_mises,
     methods=ALL_METHODS,
     curve_rules=CurveRules(von_mises=True),
+    uses_variance=True,
     proportional_only=True,
     pools_events=True,
 )

@@ -28,9 +28,9 @@ def kernel(function: Function, **options: Any) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, **{"fastmath": False, **options})
 
 
-def vector_kernel(function: Function) -> Function:
+def vector_kernel(function: Function, **options: Any) -> Function:
     """A kernel on finite numbers whose sums may be reordered, so that they use vector lanes."""
-    return kernel(function, fastmath={"reassoc", "contract", "nnan", "nsz"})
+    return kernel(function, fastmath={"reassoc", "contract", "nnan", "nsz"}, **options)
 
 
 def small_kernel(function: Function) -> Function:

@@ -31,7 +31,7 @@ class Loads(NamedTuple):
     values: Floats
     """(driven loads, samples)"""
     states: Ints
-    """(stored states of FE runs, 2) the sample, and the load that is its stress."""
+    """(samples,) in an FE run, the load that is the sample's stress, else -1. Empty without any."""
 
 
 def pack(duty: Duty) -> tuple[Loads, Layout]:
@@ -40,34 +40,31 @@ def pack(duty: Duty) -> tuple[Loads, Layout]:
     bounds = np.cumsum([0, *(segment.samples for segment in segments)], dtype=np.int64)
     driven = sorted({load for part in segments if part.values is not None for load in part.loads})
     values = new_signals(max(len(driven), 1), int(bounds[-1]), _precision(duty))
-    states: list[tuple[int, int]] = []
+    values[:] = 0
+    has_states = any(segment.values is None for segment in segments)
+    states = np.full(bounds[-1] if has_states else 0, -1, np.int64)
     for segment, start in zip(segments, bounds, strict=False):
         if segment.values is None:
-            states += enumerate(segment.loads, start)
+            states[start : start + segment.samples] = segment.loads
         else:
             rows = np.searchsorted(driven, segment.loads)
             values[rows, start : start + segment.samples] = segment.values
     codes = {"harmonic": HARMONIC, "closed": CLOSED, "open": OPEN}
     kinds = np.array([codes[segment.kind] for segment in segments], np.int64)
     repeats = np.array([*(segment.repeats for segment in segments), duty.transitions or 0], float)
-    loads = Loads(
-        int(bounds[-1]),
-        np.array(driven, np.int64),
-        values,
-        np.array(states, np.int64).reshape(-1, 2),
-    )
+    loads = Loads(int(bounds[-1]), np.array(driven, np.int64), values, states)
     return loads, Layout(bounds, kinds, repeats)
 
 
 def only_segment(loads: Loads, layout: Layout, segment: int) -> tuple[Loads, Layout]:
+    if len(layout.kinds) == 1:
+        return loads, layout
     start, stop = (int(bound) for bound in layout.bounds[segment : segment + 2])
     values = new_signals(len(loads.values), stop - start, loads.values.dtype.type)
     values[:, : stop - start] = loads.values[:, start:stop]
-    states = loads.states[(start <= loads.states[:, 0]) & (loads.states[:, 0] < stop)]
-    states[:, 0] -= start
     kinds, repeats = layout.kinds[[segment]], np.array([layout.repeats[segment], 0.0])
     own_layout = Layout(np.array([0, stop - start], np.int64), kinds, repeats)
-    return Loads(stop - start, loads.driven, values, states), own_layout
+    return Loads(stop - start, loads.driven, values, loads.states[start:stop]), own_layout
 
 
 def _precision(duty: Duty) -> type[np.floating[Any]]:
@@ -81,28 +78,32 @@ def _precision(duty: Duty) -> type[np.floating[Any]]:
     return np.float32
 
 
-@vector_kernel
+@kernel
 def superpose(unit_stress: Floats, loads: Loads, history: Floats) -> None:
     """history (3, samples) = sum over loads of unit stress (loads, 3) times load value."""
     for start in range(0, loads.samples, CACHED_SAMPLES):
-        for component in range(3):
-            stress = history[component, start : min(start + CACHED_SAMPLES, loads.samples)]
-            unit = unit_stress[:, component]
-            for row in range(0, len(loads.values), 6):  # six at a time keep the sum in a register
-                a, of_a = _load(unit, loads, row, start)
-                b, of_b = _load(unit, loads, row + 1, start)
-                c, of_c = _load(unit, loads, row + 2, start)
-                d, of_d = _load(unit, loads, row + 3, start)
-                e, of_e = _load(unit, loads, row + 4, start)
-                f, of_f = _load(unit, loads, row + 5, start)
-                for t in range(len(stress)):
-                    total = of_a * a[t] + of_b * b[t] + of_c * c[t]
-                    total += of_d * d[t] + of_e * e[t] + of_f * f[t]
-                    stress[t] = stress[t] + total if row else total
-    for state in range(len(loads.states)):
-        for component in range(3):
-            time, load = loads.states[state, 0], loads.states[state, 1]
-            history[component, time] = unit_stress[load, component]
+        stop = min(start + CACHED_SAMPLES, loads.samples)
+        for component in range(len(history)):
+            superpose_part(unit_stress[:, component], loads, start, history[component, start:stop])
+
+
+@vector_kernel
+def superpose_part(unit: Floats, loads: Loads, start: int, stress: Floats) -> None:
+    """The same for one component, from the sample `start` for as long as `stress` is."""
+    for row in range(0, len(loads.values), 6):  # six at a time keep the sum in a register
+        a, of_a = _load(unit, loads, row, start)
+        b, of_b = _load(unit, loads, row + 1, start)
+        c, of_c = _load(unit, loads, row + 2, start)
+        d, of_d = _load(unit, loads, row + 3, start)
+        e, of_e = _load(unit, loads, row + 4, start)
+        f, of_f = _load(unit, loads, row + 5, start)
+        for t in range(len(stress)):
+            total = of_a * a[t] + of_b * b[t] + of_c * c[t]
+            total += of_d * d[t] + of_e * e[t] + of_f * f[t]
+            stress[t] = stress[t] + total if row else total
+    for t, state in enumerate(loads.states[start : start + len(stress)]):
+        if state >= 0:
+            stress[t] = unit[state]
 
 
 @small_kernel

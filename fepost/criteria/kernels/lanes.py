@@ -20,9 +20,9 @@ _INDEX = ir.IntType(32)
 
 @entry_kernel
 def new_signals(number: int, samples: int, kind: Any) -> Any:
-    """(number, samples + spare) zeros, in rows that start on a cache line."""
+    """(number, samples + spare) unset values, in rows that start on a cache line."""
     length = (samples // LANES + 3) * LANES
-    room = np.zeros(number * length + LANES, kind)
+    room = np.empty(number * length + LANES, kind)
     skip = (-np.int64(room.ctypes.data) % 64) // room.itemsize
     return room[skip : skip + number * length].reshape(number, length)
 

@@ -1,6 +1,7 @@
 """Miner sums on a curve of two slopes with a cut-off, and the credit for mean stress."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -30,23 +31,34 @@ def miner_sum(ranges: Floats, counts: Floats, scale: float, curve: Figures) -> f
     """The sum of counts over endurances, with every range times `scale`."""
     knee_range, knee, slope, slope_after, cutoff_range = curve
     scale, cutoff, total = scale / knee_range, cutoff_range / knee_range, 0.0
+    # The usual slopes stand here as constants, which makes their loops several times faster.
+    if slope == 3 and slope_after == 5:
+        return _whole_power_sum(ranges, counts, scale, cutoff, 3, 5) / knee
+    if slope == 5 and slope_after == 9:
+        return _whole_power_sum(ranges, counts, scale, cutoff, 5, 9) / knee
+    if slope == 3 and slope_after == 3:
+        return _whole_power_sum(ranges, counts, scale, cutoff, 3, 3) / knee
     first, second = int(slope), int(slope_after)
-    if (
-        first == slope
-        and second == slope_after
-        and 3 <= min(first, second) <= max(first, second) <= 10
-    ):
-        for cycle in range(len(ranges)):
-            ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
-            above, below = _whole_power(ratio, first), _whole_power(ratio, second)
-            damage = counts[cycle] * (above if ratio > 1 else below)
-            total += damage if ratio >= cutoff else 0.0
-    else:
-        for cycle in range(len(ranges)):
-            ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
-            if ratio >= cutoff and ratio > 0:
-                total += counts[cycle] * math.pow(ratio, slope if ratio > 1 else slope_after)
+    if first == slope and second == slope_after and 3 <= first <= second <= 10:
+        return _whole_power_sum(ranges, counts, scale, cutoff, first, second) / knee
+    for cycle in range(len(ranges)):
+        ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
+        if ratio >= cutoff and ratio > 0:
+            total += counts[cycle] * math.pow(ratio, slope if ratio > 1 else slope_after)
     return total / knee
+
+
+@partial(vector_kernel, forceinline=True)
+def _whole_power_sum(
+    ranges: Floats, counts: Floats, scale: float, cutoff: float, first: int, second: int
+) -> float:
+    total = 0.0
+    for cycle in range(len(ranges)):
+        ratio = min(ranges[cycle] * scale, LARGEST_RATIO)
+        above, below = _whole_power(ratio, first), _whole_power(ratio, second)
+        damage = counts[cycle] * (above if ratio > 1 else below)
+        total += damage if ratio >= cutoff else 0.0
+    return total
 
 
 @small_kernel

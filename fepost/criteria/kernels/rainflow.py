@@ -5,6 +5,7 @@ signals made by `new_signals`. The usual stack is slow, since the processor cann
 a cycle closes. So sweeps first remove the inner cycles, and the stack counts what they leave.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,6 +47,18 @@ REVERSALS, SPARE, OPENED, TURNED, EVERY_TIME = range(5)
 
 
 @entry_kernel
+def with_room(cycles: Cycles, used: int, needed: int) -> Cycles:
+    """The same cycles, with room for `needed` after the first `used`."""
+    if used + needed <= len(cycles.ranges):
+        return cycles
+    room = np.empty((4, 2 * used + needed), cycles.ranges.dtype)
+    for row, column in enumerate(cycles):
+        for cycle in range(used):
+            room[row, cycle] = column[cycle]
+    return Cycles(room[0], room[1], room[2], room[3])
+
+
+@entry_kernel
 def new_scratch(samples: int, kind: Any) -> Scratch:
     times = new_signals(5, samples, np.int32)
     for time in range(samples):
@@ -82,10 +95,13 @@ def count_duty(
             low, high = extent(values, kind)
             found = _record(cycles, found, low, high, repeats, peak)
         else:
-            left = _find_reversals(values, scratch, len(companion) > 0)
+            levels, times = scratch.levels[REVERSALS], scratch.times[REVERSALS]
+            left = find_reversals(
+                values, levels, scratch.times[EVERY_TIME, : len(companion)], times
+            )
             left, found = _sweep(values, companion, start, left, repeats, scratch, cycles, found)
-            low, high = extent(scratch.levels[REVERSALS, :left], kind)
-            first = _first_at(scratch.levels[REVERSALS, :left], high) if kind == CLOSED else -1
+            low, high = extent(levels[:left], kind)
+            first = _first_at(levels[:left], high) if kind == CLOSED else -1
             found = _stack(values, companion, start, left, first, repeats, scratch, cycles, found)
         ends[segment + 1], extents[segment, 0], extents[segment, 1] = found, low, high
         lowest, highest, duty_peak = min(lowest, low), max(highest, high), max(duty_peak, peak)
@@ -96,19 +112,23 @@ def count_duty(
 
 
 @kernel
-def _find_reversals(signal: Floats, scratch: Scratch, timed: bool) -> int:
-    """Peaks and valleys in turn. A plateau within a rise leaves a pair without range."""
-    levels, times = scratch.levels[REVERSALS], scratch.times[REVERSALS]
-    every_time, steps, found = scratch.times[EVERY_TIME], len(signal) - 1, 0
+def find_reversals(signal: Floats, levels: Floats, every_time: Ints, times: Ints) -> int:
+    """Peaks and valleys in turn, and their times unless `every_time` is empty.
+
+    A plateau within a rise leaves a pair without range.
+    """
+    steps, found = len(signal) - 1, 0
     rose = ~above(signal, 1, 0) & 1  # so that the first sample turns
     for start in range(0, steps, LANES):
         rises = above(signal, start + 1, start)
         turns = (rises ^ (rises << 1 | rose)) & _first_bits(steps - start)
         rose = rises >> (LANES - 1)
-        if timed:
+        if len(every_time) > 0:
             keep(every_time, start, turns, times, found)
         found = keep(signal, start, turns, levels, found)
-    levels[found], times[found] = signal[steps], steps
+    levels[found] = signal[steps]
+    if len(every_time) > 0:
+        times[found] = steps
     return found + 1
 
 
@@ -177,16 +197,20 @@ def _record_pairs(
         highs[pair] = opened[pair] if opened[pair] > turned[pair] else turned[pair]
         counts[pair] = repeats if opened[pair] != turned[pair] else 0.0
     if len(companion) > 0:
-        opened_at, turned_at = scratch.times[OPENED], scratch.times[TURNED]
+        # Where each pair turned gives way to where its loop closes.
+        opened_at, closed_at = scratch.times[OPENED], scratch.times[TURNED]
         peaks = cycles.peaks[found:]
+        # Three short loops run faster than one long one, whose steps would wait for each other.
         for pair in range(pairs):
-            level, peak = opened[pair], 0.0
-            if level != turned[pair]:
-                sign = np.sign(level - turned[pair])
-                closed = _first_reaching(signal, turned_at[pair], sign, level)
-                inside = _highest(companion, offset + opened_at[pair], offset + closed)
-                peak = max(inside, _at_crossing(signal, companion, offset, closed, level))
-            peaks[pair] = peak
+            sign = math.copysign(1, opened[pair] - turned[pair])
+            if opened[pair] != turned[pair]:
+                closed_at[pair] = _first_reaching(signal, closed_at[pair], sign, opened[pair])
+        for pair in range(pairs):
+            peaks[pair] = _highest(companion, offset + opened_at[pair], offset + closed_at[pair])
+        for pair in range(pairs):
+            at_close = _at_crossing(signal, companion, offset, closed_at[pair], opened[pair])
+            peak = at_close if at_close > peaks[pair] else peaks[pair]
+            peaks[pair] = peak if opened[pair] != turned[pair] else 0
     return found + pairs
 
 

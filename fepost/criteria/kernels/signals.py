@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import entry_kernel, kernel
+from fepost.criteria.kernels.compiler import entry_kernel, kernel, small_kernel
 from fepost.criteria.kernels.history import (
+    CACHED_SAMPLES,
     CLOSED,
     HARMONIC,
     Layout,
@@ -11,9 +12,18 @@ from fepost.criteria.kernels.history import (
     extent,
     resolve,
     superpose,
+    superpose_part,
 )
 from fepost.criteria.kernels.lanes import new_signals
-from fepost.criteria.kernels.rainflow import Cycles, count_duty, new_scratch
+from fepost.criteria.kernels.planes.stress import dot
+from fepost.criteria.kernels.rainflow import (
+    Cycles,
+    Scratch,
+    count_duty,
+    find_reversals,
+    new_scratch,
+    with_room,
+)
 from fepost_readers.arrays import Floats, Ints
 
 PHASES = 240
@@ -22,22 +32,65 @@ PHASES = 240
 @entry_kernel
 def count_components(
     unit_stress: Floats, loads: Loads, layout: Layout, cycles: Cycles, ends: Ints, extents: Floats
-) -> None:
-    """Counts sigma_perp, sigma_par and tau.
+) -> Cycles:
+    """Counts sigma_perp, sigma_par and tau into `cycles`, or into a larger copy of it.
 
     `ends` is (3, points, groups + 1) and `extents` (3, points, groups, 2); see `count_duty`.
     """
-    history = new_signals(3, loads.samples, loads.values.dtype)
+    # Only the reversals are kept, so a stretch of loads serves several points while it is cached.
+    together = max(min(len(unit_stress), 8, 2_000_000 // loads.samples), 1)
+    thinned = new_signals(3 * together, loads.samples, loads.values.dtype)
+    bounds = np.zeros((3 * together, len(layout.bounds)), np.int64)
     scratch, found = new_scratch(loads.samples, loads.values.dtype), 0
-    for point in range(len(unit_stress)):
-        superpose(unit_stress[point], loads, history)
-        for component in range(3):
-            signal, own_ends = history[component], ends[component, point]
-            own_ends[0] = found
-            count_duty(
-                signal, signal[:0], layout, scratch, cycles, own_ends, extents[component, point]
+    for first in range(0, len(unit_stress), together):
+        group = unit_stress[first : first + together]
+        _superpose_reversals(group, loads, layout, scratch, thinned, bounds)
+        for row in range(3 * len(group)):
+            signal, own = thinned[row], Layout(bounds[row], layout.kinds, layout.repeats)
+            own_ends, own_extents = (
+                ends[row % 3, first + row // 3],
+                extents[row % 3, first + row // 3],
             )
+            cycles, own_ends[0] = with_room(cycles, found, bounds[row, -1] + 1), found
+            count_duty(signal, signal[:0], own, scratch, cycles, own_ends, own_extents)
             found = own_ends[-1]
+    return cycles
+
+
+@kernel
+def _superpose_reversals(
+    unit_stress: Floats,
+    loads: Loads,
+    layout: Layout,
+    scratch: Scratch,
+    thinned: Floats,
+    bounds: Ints,
+) -> None:
+    """Row 3 p + c is component c of point p, without the samples within its rises and falls."""
+    stretch, untimed = scratch.levels[0], scratch.times[0, :0]
+    for segment in range(len(layout.kinds)):
+        begin, end = layout.bounds[segment], layout.bounds[segment + 1]
+        for row in range(3 * len(unit_stress)):
+            bounds[row, segment + 1] = bounds[row, segment]
+        for start in range(begin, end, CACHED_SAMPLES):
+            part = stretch[: min(CACHED_SAMPLES, end - start)]
+            for row in range(3 * len(unit_stress)):
+                unit = unit_stress[row // 3, :, row % 3]
+                kept = thinned[row, bounds[row, segment + 1] :]
+                if layout.kinds[segment] == HARMONIC:
+                    superpose_part(unit, loads, start, kept[:3])
+                    bounds[row, segment + 1] += 3
+                elif start == begin or not _is_zero(unit):
+                    superpose_part(unit, loads, start, part)
+                    bounds[row, segment + 1] += find_reversals(part, kept, untimed, untimed)
+
+
+@small_kernel
+def _is_zero(unit: Floats) -> bool:
+    load = 0
+    while load < len(unit) and unit[load] == 0:
+        load += 1
+    return load == len(unit)
 
 
 @entry_kernel
@@ -49,22 +102,24 @@ def count_loops(
     cycles: Cycles,
     ends: Ints,
     extents: Floats,
-) -> None:
+) -> Cycles:
     """Counts the signal of weights[point, 0], with that of weights[point, 1] as its companion.
 
     `ends` is (points, groups + 1) and `extents` (points, groups, 2); see `count_duty`.
     """
-    history = new_signals(3, loads.samples, loads.values.dtype)
     signals = new_signals(2, loads.samples, loads.values.dtype)
+    unit = np.empty((unit_stress.shape[1], 2))
     scratch, found = new_scratch(loads.samples, loads.values.dtype), 0
     for point in range(len(unit_stress)):
-        superpose(unit_stress[point], loads, history)
         for which in range(2):
             own = weights[point, which]
-            resolve(history, (own[0], own[1], own[2]), signals[which, : loads.samples])
-        ends[point, 0] = found
+            for load in range(len(unit)):
+                unit[load, which] = dot((own[0], own[1], own[2]), unit_stress[point, load])
+        superpose(unit, loads, signals)
+        cycles, ends[point, 0] = with_room(cycles, found, loads.samples + 1), found
         count_duty(signals[0], signals[1], layout, scratch, cycles, ends[point], extents[point])
         found = ends[point, -1]
+    return cycles
 
 
 @entry_kernel

@@ -56,7 +56,8 @@ class Bench(NamedTuple):
 @entry_kernel
 def new_bench(loads: Loads, layout: Layout) -> Bench:
     samples, groups, kind = loads.samples, len(layout.repeats), loads.values.dtype
-    room = new_signals(5, samples, np.float64)
+    room = new_signals(5, samples, kind)
+    room[3] = 0  # the peaks, which are read even where none are counted
     return Bench(
         new_signals(3, samples, kind),
         new_signals(2, samples, kind),
