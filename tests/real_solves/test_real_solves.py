@@ -1,15 +1,12 @@
-"""Coarse versions of the solves in validation/."""
+"""Coarse versions of the solves in real_solves/."""
 
 import shutil
 
 import numpy as np
 import pytest
 
-from sample_models.modelling.calculix import Part, deck, solve
-from sample_models.modelling.elements import nodal_forces
-from sample_models.modelling.mapped import merge, rectangle, sweep
-from validation import attachment, hollow_sections, sections, shell_tee
-from validation.comparisons import (
+from real_solves import attachment, hollow_sections, sections, shell_tee
+from real_solves.comparisons import (
     at_point,
     beam_error,
     kirsch_error,
@@ -17,7 +14,10 @@ from validation.comparisons import (
     tubular_shells,
     weld_points,
 )
-from validation.hollow_sections import RECTANGULAR, T_JOINT
+from real_solves.hollow_sections import RECTANGULAR, T_JOINT
+from sample_models.modelling.calculix import Part, deck, solve
+from sample_models.modelling.elements import nodal_forces
+from sample_models.modelling.mapped import merge, rectangle, sweep
 
 pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
 

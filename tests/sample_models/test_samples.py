@@ -9,8 +9,8 @@ import pytest
 
 import fepost
 import fepost_readers
-from validation.comparisons import flat_shells, weld_points
-from validation.exact import Solution, Toe, in_frame, unit
+from real_solves.comparisons import flat_shells, weld_points
+from real_solves.exact import Solution, Toe, in_frame, unit
 
 SAMPLES = ["cruciform_2d", "inclined_attachment", "shell_frame", "tube_flange", "tube_flange_notch"]
 X, Y, Z = np.eye(3)

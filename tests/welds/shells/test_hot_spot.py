@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fepost_readers.errors import InputError
+from real_solves.exact import in_frame
 from tests.welds.shells.meshes import (
     Plate,
     linear_field,
@@ -12,7 +13,6 @@ from tests.welds.shells.meshes import (
     tee,
     without_sections,
 )
-from validation.exact import in_frame
 
 KINDS = ["quad4", "quad8", "tri3", "tri6"]
 X, Y, Z = np.eye(3)

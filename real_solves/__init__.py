@@ -1,0 +1,1 @@
+"""Real CalculiX solves that check fepost's weld stresses. Run `python -m real_solves`."""

@@ -1,1 +1,0 @@
-"""Real CalculiX solves that check fepost's weld stresses. Run `python -m validation`."""
