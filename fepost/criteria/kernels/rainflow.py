@@ -248,8 +248,9 @@ def _stack(
         level = levels[at]
         if sign * level < sign * last:
             if closed or depth > 1 or last != stack[0]:
-                if len(companion) > 0 and depth > 0:
-                    between[depth - 1], peak = peak, companion[offset + time]
+                if depth > 0:
+                    between[depth - 1] = peak
+                    peak = companion[offset + time] if len(companion) > 0 else 0.0
                 stack[depth], depth = last, depth + 1
             sign = -sign
         if at == 0:

@@ -123,6 +123,6 @@ def apart(one: Floats, other: Floats) -> float:
 def _grain(ranges: Floats, counts: Floats) -> float:
     total, squares = 1e-150, 0.0
     for cycle in range(len(ranges)):
-        share = counts[cycle] * ranges[cycle] ** 4
+        share = counts[cycle] * np.float64(ranges[cycle]) ** 4
         total, squares = total + share, squares + share * share
     return squares / total**2
