@@ -14,7 +14,7 @@ from fepost.job.job import Job, as_job, is_on_model
 from fepost.job.paths import anchored
 from fepost.stresses.given import read_given
 from fepost_readers.errors import InputError, suggest
-from fepost_readers.tables import Table, read_channels, read_table
+from fepost_readers.tables import read_channels, read_table
 from fepost_readers.tables.names import fold, unnamed
 
 JobLike = Job | str | os.PathLike[str]
@@ -69,9 +69,7 @@ def of_table(job: Job, path: Path) -> list[Case]:
     loads = _load_names(job)
     targets = dict(_targets(job, loads))
     table = read_table(path, expect=("case", *targets))
-    names = table.text("case")
-    if "" in names:
-        raise table.error("the cell is empty", "Name the case.", names.index(""), "case")
+    names = table.filled_text("case")
     if fold(names[-1]) in ("total", "totals", "sum"):
         remedy = "Delete the row, or give the case another name."
         raise table.error("this seems to be a row of totals", remedy, len(names) - 1, "case")
@@ -83,7 +81,8 @@ def of_table(job: Job, path: Path) -> list[Case]:
         target = _target(name, targets, path)
         if target in columns:
             raise InputError("another column sets the same", "Keep one.", path, f"column '{name}'")
-        columns[target] = _cells(table, name, target)
+        is_text = target.key in _TEXT_KEYS
+        columns[target] = table.filled_text(name) if is_text else table.values(name).tolist()
     if not columns:
         remedy = f"Add a column for what differs. {suggest('', targets)}"
         raise InputError("the table varies nothing", remedy, path, "header")
@@ -151,15 +150,6 @@ def _target(heading: str, targets: Mapping[str, _Target], path: Path) -> _Target
         path,
         f"column '{heading}'",
     )
-
-
-def _cells(table: Table, name: str, target: _Target) -> Sequence[Any]:
-    if target.key not in _TEXT_KEYS:
-        return list(table.values(name).tolist())
-    cells = table.text(name)
-    if "" in cells:
-        raise table.error("the cell is empty", "Fill it in.", cells.index(""), name)
-    return cells
 
 
 def _varied(job: Job, changes: Mapping[_Target, Any], loads: Sequence[str], path: Path) -> Job:

@@ -64,10 +64,10 @@ def _from_table(weld: Weld, path: Path, known_loads: Sequence[str]) -> Given:
     values = np.column_stack([table.values(name) for name in COMPONENTS])
     _require_mpa(table)
     own = _rows_of(weld, table)
-    labels, nodes = _numbered(_names(table, "node"), own, lambda label: label.removesuffix(".0"))
+    labels, nodes = _numbered(table.filled_text("node"), own, _label)
     spelling = {fold(name): name for name in known_loads}
     loads, columns = _numbered(
-        _names(table, "load"),
+        table.filled_text("load"),
         own,
         lambda name: name if name in known_loads else spelling.setdefault(fold(name), name),
     )
@@ -93,6 +93,11 @@ def _from_table(weld: Weld, path: Path, known_loads: Sequence[str]) -> Given:
     return Given(weld, labels, dict(zip(loads, stress, strict=True)))
 
 
+def _label(cell: str) -> str:
+    """A table that went through floats has 101.0 for 101."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
+
+
 def _numbered(
     cells: list[str], rows: Ints, meant: Callable[[str], str]
 ) -> tuple[tuple[str, ...], Ints]:
@@ -103,19 +108,12 @@ def _numbered(
     return tuple(names), np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells))
 
 
-def _names(table: Table, column: str) -> list[str]:
-    names = table.text(column)
-    if "" in names:
-        raise table.error("the cell is empty", "Fill it in.", names.index(""), column)
-    return names
-
-
 def _rows_of(weld: Weld, table: Table) -> Ints:
     """A table of several welds, such as a run's stresses.csv, gives the rows of this one."""
     names = table.text("weld") if table.find("weld") else []
     if len(set(names)) < 2:
         return np.arange(len(table.rows))
-    if weld.name not in _names(table, "weld"):
+    if weld.name not in table.filled_text("weld"):
         raise InputError(
             f"the table holds several welds, and none is called '{weld.name}'",
             f"Name the job's weld like one of them. {suggest(weld.name, dict.fromkeys(names))}",

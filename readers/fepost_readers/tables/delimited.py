@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
 import numpy as np
@@ -21,14 +21,13 @@ from fepost_readers.tables.layout import (
     refuse_summary,
 )
 from fepost_readers.tables.names import is_unit
-from fepost_readers.tables.numbers import Cell, is_gap, is_number, proven_marks
+from fepost_readers.tables.numbers import Cell, is_gap, is_number, number, proven_marks
 from fepost_readers.tables.table import Body, Table
 
 BLANKS = " "
 ONE_COLUMN = "\x1f"  # a separator that no file has
 
 _WORD = re.compile(r'"([^"]*)"|(\[[^\[\]]*\]|[^ \t]+(?: ?\[[^\[\]]*\]| \([^()]*\))?)')
-_DECIMAL_COMMA = re.compile(r"[+\u2212-]?[0-9][0-9.\u00a0\u202f]*(,[0-9]+([eE][+-]?[0-9]+)?)?")
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", BLANKS: "blanks"}
 
 
@@ -111,11 +110,26 @@ def _separator(lines: Sequence[str], path: Path) -> str:
         if in_most(sign) and not (sign == "\t" and in_most(",\t")):
             return sign
     if any("," in line for line in data):
-        if not all(_DECIMAL_COMMA.fullmatch(word) for line in data for word in line.split()):
+        if not _may_be_decimal_commas(data):
             return ","
         if not in_most(" "):
             return "," if _has_two_columns(lines, path) else ONE_COLUMN
     return BLANKS if in_most(" ") and any(len(_numbers(line)) > 1 for line in data) else ONE_COLUMN
+
+
+def _may_be_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether every comma lies in a number. Beside text, as in "case 1,5", one is not enough."""
+    rows = [line.split() for line in lines]
+    with_commas = [[word for word in words if "," in word] for words in rows]
+    if not all(_has_decimal_comma(word) for words in with_commas for word in words):
+        return False
+    only_values = all(is_number(word) or is_gap(word) for words in rows for word in words)
+    return only_values or any(len(words) > 1 for words in with_commas)
+
+
+def _has_decimal_comma(word: str) -> bool:
+    # A comma at either end is a separator before a blank, or beside an empty cell.
+    return "," in word and word == word.strip(",") and number(word, ",") is not None
 
 
 def _numbers(line: str) -> list[str]:
@@ -124,7 +138,7 @@ def _numbers(line: str) -> list[str]:
 
 def _has_two_columns(lines: Sequence[str], path: Path) -> bool:
     """For rows like "12,5": two whole numbers, or one with a decimal comma? The header decides."""
-    is_data = [_DECIMAL_COMMA.fullmatch(line.strip()) is not None for line in lines]
+    is_data = [_has_decimal_comma(line.strip().replace(".", "")) for line in lines]
     if not any(is_data):
         return True
     start = is_data.index(True)
@@ -148,10 +162,12 @@ def _regular_body(data: str, separator: str, layout: Layout, path: Path) -> Body
     width, lines = len(layout.headings), data.split("\n")
     if width == 1 or separator == BLANKS or '"' in data:
         return None
-    if any(line.count(separator) != width - 1 for line in lines):
+    if set(map(str.count, lines, repeat(separator))) != {width - 1}:
         return None
-    cells = separator.join(lines).split(separator)
-    columns = [list(map(str.strip, cells[column::width])) for column in range(width)]
+    cells = data.replace("\n", separator).split(separator)
+    if not data.isascii() or any(blank in data for blank in set(" \t\v\f") - {separator}):
+        cells = list(map(str.strip, cells))
+    columns = [cells[column::width] for column in range(width)]
     if all("" in column for column in columns):  # some row may be empty
         return None
     rows = range(layout.first_row, layout.first_row + len(lines))

@@ -6,13 +6,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from fepost_readers.arrays import Floats
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.tables.names import fold, split_unit
-from fepost_readers.tables.numbers import Cell, is_ambiguous, number, plain_numbers, proven_marks
+from fepost_readers.tables.numbers import (
+    Cell,
+    is_ambiguous,
+    joined,
+    number,
+    plain_numbers,
+    proven_marks,
+)
 
 
 @dataclass(frozen=True)
@@ -70,10 +78,17 @@ class Table:
 
     def text(self, name: str) -> list[str]:
         """A column as it is written."""
-        return [
-            cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
-            for cell in self._body.columns[self._require(name)]
-        ]
+        cells = self._body.columns[self._require(name)]
+        if set(map(type, cells)) == {str}:
+            return cast(list[str], list(cells))
+        return [c if isinstance(c, str) else repr(float(c)).removesuffix(".0") for c in cells]
+
+    def filled_text(self, name: str) -> list[str]:
+        """A column of text in which every cell is filled."""
+        cells = self.text(name)
+        if "" in cells:
+            raise self.error("the cell is empty", "Fill it in.", cells.index(""), name)
+        return cells
 
     def values(self, name: str, blank: float | None = None) -> Floats:
         """A column of finite numbers. An empty cell is an error, unless `blank` stands in for it.
@@ -84,9 +99,12 @@ class Table:
         if column in self.parsed and np.isfinite(self.parsed[column]).all():
             return np.array(self.parsed[column], dtype=np.float64)
         cells = self._body.columns[column]
-        if self.separator != ";" and (plain := plain_numbers(cells)) is not None:
+        plain = plain_numbers(cells)
+        if plain is not None and not self._may_have_decimal_commas:
             return plain
         mark = self._decimal_mark(column)
+        if plain is not None and mark == ".":
+            return plain
         values = np.empty(len(cells))
         for index, cell in enumerate(cells):
             value = number(cell, mark)
@@ -105,6 +123,11 @@ class Table:
     @cached_property
     def _body(self) -> Body:
         return self.body()
+
+    @cached_property
+    def _may_have_decimal_commas(self) -> bool:
+        """If so, "1.200" may be over a thousand."""
+        return self.separator == ";" or any("," in joined(cells) for cells in self._body.columns)
 
     def _column(self, name: str) -> int | None:
         searches = [(name, self.headings), (name, self.names)]

@@ -98,6 +98,12 @@ def test_units_are_shown_and_not_converted(saved):
         ("t;Fx\n0;1,200\n1;2,500\n", "Fx", [1.2, 2.5]),
         ("t;Fx\n0,5;1.200\n1;950\n", "Fx", [1200, 950]),
         ("t;Fx\n0.5;1.200\n1;950\n", "Fx", [1.2, 950]),
+        ("t Fx\n0 2\n0 1,5\n1e-14 1\n", "Fx", [2, 1.5, 1]),
+        ("t Fx\n0 2\n0 1,5D+01\nNaN 1\n", "Fx", [2, 15, 1]),
+        ("t Fx My\n10:00 2 1\n10:01 1,5 2,5\n", "Fx", [2, 1.5]),
+        ("Fx\n2\n1,5\n1e-14\n", "Fx", [2, 1.5, 1e-14]),
+        ("t, Fx\n0, 1\n1, 5\n", "Fx", [1, 5]),
+        ("name,Fx\ncase 1,5\ncase 2,25\n", "Fx", [5, 25]),
         ("Rate,1000\ntime,Fx\n10:00,1\n10:01,2\n", "Fx", [1, 2]),
     ],
 )
@@ -134,6 +140,8 @@ def test_a_gap_is_an_error_with_its_row(saved, cell, row):
         ("t,Fx\n10:00,1\n10:01,2\nMax,2\n", "row 4: the row is marked 'Max'"),
         ("t;Fx\n0;1.200\n1;950\n", "decimal sign or stand between thousands"),
         ("t\tFx\n0\t1,200\n1\t950\n", "decimal sign or stand between thousands"),
+        ("t\tFx\n0,5\t1.200\n1\t950\n", "decimal sign or stand between thousands"),
+        ("t Fx\n0,5 1.200\n1,5 950\n", "decimal sign or stand between thousands"),
         ("t;Fx\n0;1,5\n1;2.5\n", "row 3, column 'Fx': '2.5' has another decimal sign"),
         ("1,5\n2,25\n", "two columns, or one number"),
         ("Fx, kN\n1,5\n2,25\n", "two columns, or one number"),
@@ -172,7 +180,7 @@ def test_a_table_of_text_is_found_by_its_names(saved):
 @given(
     st.lists(st.tuples(*[st.floats(-1e9, 1e9)] * 2), min_size=2, max_size=8),
     st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,"]),
-    st.sampled_from([".6e", ".2f", ".17g"]),
+    st.sampled_from([".6e", ".2f", ".17g", ".4G", ".3f"]),
 )
 def test_any_numbers_survive_any_dialect(tmp_path_factory, rows, dialect, spec):
     separator, mark = dialect
