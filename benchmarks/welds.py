@@ -13,7 +13,7 @@ import numpy as np
 
 from fepost.job.welds import Weld
 from fepost.welds import extract, find_welds
-from fepost_readers.model import Stress
+from fepost_readers.model import Cells, FEModel, Stress
 from tests.welds.meshes import at, lattice
 
 LOADS = 6
@@ -39,21 +39,52 @@ def panel(kind, nodes):
     return lattice(filled, place, kind)
 
 
+def grillage(nodes):
+    """Four-node shells of 10 mm: a square deck with a web 60 high every 300 mm, both ways."""
+    size = 30 * round((nodes / 1.4) ** 0.5 / 30)
+    along, up, webs = np.arange(size + 1), np.arange(7), np.arange(15, size, 30)
+    shape = (size + 1, size + 1, len(up))
+    sheets = [(along[:, None], along, 0)]
+    sheets += [(web, along[:, None], up) for web in webs]
+    sheets += [(along[:, None], web, up) for web in webs]
+    grids = [np.ravel_multi_index(sheet, shape) for sheet in sheets]
+    quads = [np.stack([g[:-1, :-1], g[1:, :-1], g[1:, 1:], g[:-1, 1:]], -1) for g in grids]
+    used, cells = np.unique(np.concatenate(quads, axis=None), return_inverse=True)
+    cells = cells.reshape(-1, 4)
+    block = Cells("quad4", "shell", cells, np.arange(len(cells)), np.full(len(cells), 25.0))
+    points = 10.0 * np.column_stack(np.unravel_index(used, shape))
+    return FEModel(None, "grillage", points, np.arange(len(points)), (block,))
+
+
+def random_stress(model, rng):
+    (block,) = model.cells
+    nodal = rng.random((len(model.points), 6))
+    if block.behaviour != "shell":
+        return Stress(nodal)
+    face = np.broadcast_to(nodal[block.nodes[:, :1]], (*block.nodes.shape, 6))
+    return Stress(nodal, top={0: face}, bottom={0: face})
+
+
+def peak_memory():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
 def measure(kind, nodes):
-    model = panel(kind, nodes)
+    model = grillage(nodes) if kind == "shell" else panel(kind, nodes)
     rng = np.random.default_rng(1)
     toes = Weld(name="toe", method="hot-spot", nodes="auto")
     begin = time.process_time()
     found = find_welds(model, toes, 1.0)
     times = [time.process_time() - begin]
+    search_peak = peak_memory()
     for weld in (toes, Weld(name="all", method="surface")):
-        stresses = (Stress(rng.random((len(model.points), 6))) for _ in range(LOADS))
+        stresses = (random_stress(model, rng) for _ in range(LOADS))
         begin = time.process_time()
         extract(model, [weld], stresses, 1.0, np.ones(LOADS))
         times.append(time.process_time() - begin)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     counts = f"{len(model.points):,} | {len(found)} | {sum(len(w.labels) for w in found):,}"
-    print(f"| {kind} | {counts} | {' | '.join(f'{t:.1f} s' for t in times)} | {peak:.2f} GB |")
+    seconds = " | ".join(f"{t:.1f} s" for t in times)
+    print(f"| {kind} | {counts} | {seconds} | {search_peak:.2f} / {peak_memory():.2f} GB |")
 
 
 if __name__ == "__main__":
@@ -62,5 +93,5 @@ if __name__ == "__main__":
     else:
         print("| Cells | Nodes | Welds | Toe nodes | Search | Hot spot | Surface | Peak memory |")
         print("|---" * 8 + "|", flush=True)
-        for case in [("tet10", "1e5"), *((kind, "1e6") for kind in NODES_A_CUBE)]:
+        for case in [("tet10", "1e5"), *((kind, "1e6") for kind in (*NODES_A_CUBE, "shell"))]:
             subprocess.run([sys.executable, "-m", "benchmarks.welds", *case], check=True)

@@ -1,10 +1,10 @@
 """The free faces of a solid mesh, turned outward."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from fepost.welds.shapes import Shape, solid
+from fepost.welds.shapes import Shape, solid, without_collapsed_edges
 from fepost.welds.vectors import dot
 from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.model import Cells
@@ -32,7 +32,7 @@ def free_faces(points: Floats, cells: Iterable[Cells]) -> list[Ints]:
         inverted = _volumes(points, shape, owners) < 0
         forward, backward = _face_nodes(shape, side), _face_nodes(shape, side[::-1])
         block = np.where(inverted[:, None], owners[:, backward], owners[:, forward])
-        faces.extend(_without_collapsed_edges(block, len(side)))
+        faces += [block[rows][:, kept] for rows, kept in without_collapsed_edges(block)]
     return [block for block in faces if len(block)]
 
 
@@ -81,14 +81,3 @@ def _face_nodes(shape: Shape, side: tuple[int, ...]) -> list[int]:
     between = {frozenset(ends): len(shape.corners) + i for i, ends in enumerate(shape.mid_sides)}
     edges = zip(side, side[1:] + side[:1], strict=True)
     return [*side, *(between[frozenset(edge)] for edge in edges if between)]
-
-
-def _without_collapsed_edges(faces: Ints, corners: int) -> Iterator[Ints]:
-    """A quadrilateral with one collapsed edge is a triangle, and what has less is no face."""
-    collapsed = faces[:, :corners] == np.roll(faces[:, :corners], -1, axis=1)
-    count = collapsed.sum(axis=1)
-    yield faces[count == 0]
-    if corners == 4:
-        for edge in range(4):
-            kept = [i for i in range(faces.shape[1]) if i % 4 != edge]
-            yield faces[(count == 1) & collapsed[:, edge]][:, kept]

@@ -38,12 +38,12 @@ def implausible_thickness(points: WeldPoints) -> list[str]:
 
 
 def flag_warnings(points: WeldPoints, measures: Mapping[str, Floats]) -> list[str]:
-    """One line for each flag, with its count and a node: the worst, where it is measured."""
+    """One line for each raised flag, with its count and a node: the worst, where it is measured."""
     warnings = []
     for name, meaning in FLAGS.items():
-        flagged = np.flatnonzero(points.flags.get(name, []))
-        if not len(flagged):
+        if name not in points.flags:
             continue
+        flagged = np.flatnonzero(points.flags[name])
         node, detail = flagged[0], ""
         if name in measures:
             node = flagged[np.argmax(measures[name][flagged])]

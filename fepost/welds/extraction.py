@@ -106,11 +106,7 @@ def _largest_principal(plane: Floats) -> Floats:
 
 def _checked(plan: Plan) -> WeldPoints:
     """The points with only the flags that are raised, and with a warning for each."""
-    points = plan.points
-    warnings = (
-        *points.warnings,
-        *implausible_thickness(points),
-        *flag_warnings(points, plan.measures),
-    )
-    flags = {name: mask for name, mask in points.flags.items() if mask.any()}
-    return replace(points, flags=flags, warnings=warnings)
+    flags = {name: mask for name, mask in plan.points.flags.items() if np.count_nonzero(mask)}
+    points = replace(plan.points, flags=flags)
+    warnings = (*implausible_thickness(points), *flag_warnings(points, plan.measures))
+    return replace(points, warnings=points.warnings + warnings) if warnings else points

@@ -1,8 +1,10 @@
 """Grouping and connectivity in plain numpy, which loads much faster than scipy's graphs."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, ranges
 
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
@@ -22,10 +24,15 @@ def matches(keys: Ints, table: Ints) -> tuple[Ints, Ints]:
     """All pairs (i, j) with keys[i] == table[j], in the order of i."""
     candidates = np.flatnonzero(np.isin(table, keys))
     order = candidates[np.argsort(table[candidates], kind="stable")]
-    begin = np.searchsorted(table[order], keys)
-    counts = np.searchsorted(table[order], keys, side="right") - begin
-    which = np.repeat(np.arange(len(keys)), counts)
-    return which, order[np.arange(len(which)) + (begin - np.cumsum(counts) + counts)[which]]
+    which, at = ranges(*(np.searchsorted(table[order], keys, side) for side in ("left", "right")))
+    return which, order[at]
+
+
+def first_of(groups: Ints) -> Ints:
+    """The first index of each group, where the groups are numbered from 0 without gaps."""
+    first = np.full(groups.max() + 1, len(groups))
+    np.minimum.at(first, groups, np.arange(len(groups)))
+    return first
 
 
 def least_by(groups: Ints, values: Floats) -> Ints:
@@ -48,7 +55,13 @@ def median_by(groups: Ints, values: Floats, count: int) -> Floats:
 def split_by(groups: Ints) -> list[Ints]:
     """The indices of each group that occurs, in the order of the groups."""
     order = np.argsort(groups, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []
+    cuts = np.flatnonzero(groups[order[1:]] != groups[order[:-1]]) + 1
+    return [order[a:b] for a, b in pairwise([0, *cuts.tolist(), len(order)]) if b]
+
+
+def renumbered(root: Ints) -> Ints:
+    """The result of `components`, with the groups numbered from 0."""
+    return np.asarray(np.cumsum(root == np.arange(len(root))) - 1)[root]
 
 
 def runs(following: Ints) -> list[Ints]:

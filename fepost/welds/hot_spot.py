@@ -1,11 +1,13 @@
 """Stress read on the plate's surface at some distances from the toe."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fepost.job.extrapolation import Rule, parse_rule
 from fepost.job.welds import Weld
 from fepost.welds.graphs import split_by
-from fepost.welds.plan import Plan
+from fepost.welds.plan import Plan, bare_points
 from fepost.welds.points import WeldPoints
 from fepost.welds.skin import Skin
 from fepost.welds.toes import Toes
@@ -27,21 +29,19 @@ def rule_of(weld: Weld) -> Rule:
     return parse_rule(weld.extrapolation)
 
 
+def thickness_in_use(weld: Weld, measured: Floats) -> Floats:
+    """The job's thickness if it gives one, in mm."""
+    return measured if weld.thickness is None else np.full(len(measured), weld.thickness)
+
+
 def toe_points(skin: Skin, toes: Toes, weld: Weld, thickness: Floats, mm: float) -> WeldPoints:
     """The toe nodes, without labels and stress. `thickness` is in mm."""
     position = skin.surface.points[toes.nodes]
     lines = split_by(toes.line)
     steps = norm(np.diff(position, axis=0, prepend=position[:1]))
     spacing = norm(skin.surface.chords(toes.half_edges))
-    return WeldPoints(
-        name="",
-        weld=weld,
-        labels=("",) * len(position),
-        stress=np.empty((len(position), 0, 3)),
-        thickness=thickness,
-        nodes=toes.nodes,
-        position=position,
-        frame=toes.frames,
+    return replace(
+        bare_points(weld, toes.nodes, position, toes.frames, thickness),
         distance=mm * np.cumsum(steps * (np.diff(toes.line, prepend=-1) == 0)),
         lines=tuple(
             np.append(line, line[0]) if closed else line

@@ -1,18 +1,19 @@
 """Effective notch stress: every node of the rounded surface is a point."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fepost.job.welds import Weld
 from fepost.welds.curvature import at_centres, node_normals
-from fepost.welds.graphs import components, median_by
-from fepost.welds.hot_spot import SIZE_TOLERANCE
+from fepost.welds.graphs import components, first_of, median_by
+from fepost.welds.hot_spot import SIZE_TOLERANCE, thickness_in_use
 from fepost.welds.notch_frames import NOISY, Rounding, rounding, towards_plate
-from fepost.welds.plan import Plan, at_nodes
-from fepost.welds.points import WeldPoints
+from fepost.welds.plan import Plan, at_nodes, bare_points
 from fepost.welds.skin import Skin
 from fepost.welds.surface import WIDTH
 from fepost.welds.vectors import dot, norm, unit
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, ranges
 from fepost_readers.errors import InputError
 
 _RADIUS_TOLERANCE = 1.25
@@ -58,21 +59,11 @@ def notch_plan(skin: Skin, nodes: Ints, weld: Weld, mm: float) -> tuple[Plan, In
     toward = None if weld.toward is None else np.array(weld.toward)
     frames, depth = towards_plate(skin, notch, toward)
     position, measured = skin.surface.points[nodes], mm * depth
-    place = np.full(len(skin.surface.points), -1)
-    place[nodes] = np.arange(len(nodes))
-    triangles = place[skin.surface.facets]
     distance = mm * _distance_along(position, frames[:, 1], notch)
-    points = WeldPoints(
-        name="",
-        weld=weld,
-        labels=("",) * len(nodes),
-        stress=np.empty((len(nodes), 0, 3)),
-        thickness=measured if weld.thickness is None else np.full(len(nodes), weld.thickness),
-        nodes=nodes,
-        position=position,
-        frame=frames,
+    points = replace(
+        bare_points(weld, nodes, position, frames, thickness_in_use(weld, measured)),
         distance=distance,
-        triangles=triangles[(triangles >= 0).all(axis=1)],
+        triangles=skin.surface.facets_among(nodes),
     )
     plan = at_nodes(points, nodes, frames[:, None])
     plan = plan.refusing("not-rounded", skin.singular[nodes] | (norm(frames[:, 0]) < 0.5))
@@ -97,13 +88,10 @@ def _distance_along(position: Floats, along: Floats, notch: Rounding) -> Floats:
     step = dot(position[other] - position[own], unit(along[own] + along[other]))
     begin = np.searchsorted(own, np.arange(len(position) + 1))
     distance = np.full(len(position), np.nan)
-    front = np.unique(notch.patch, return_index=True)[1]
+    front = first_of(notch.patch)
     distance[front] = 0
     while len(front):
-        counts = begin[front + 1] - begin[front]
-        links = np.arange(counts.sum()) + np.repeat(
-            begin[front] - np.cumsum(counts) + counts, counts
-        )
+        links = ranges(begin[front], begin[front + 1])[1]
         links = links[np.isnan(distance[other[links]])]
         distance[other[links]] = distance[own[links]] + step[links]
         front = np.unique(other[links])

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.welds.curvature import at_centres, largest, node_normals, tensors
-from fepost.welds.graphs import components, least_by, median_by, split_by
+from fepost.welds.graphs import components, least_by, median_by, renumbered, split_by
 from fepost.welds.rays import sound
 from fepost.welds.skin import Skin
 from fepost.welds.surface import preceding
 from fepost.welds.thickness import PARALLEL
 from fepost.welds.vectors import dot, frames, norm, sum_by, unit
 from fepost.welds.walk import walk
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Ints, Mask, places
 
 NOISY = 0.01
 """The coordinates' resolution, over the distance between nodes, from which frames are smoothed."""
@@ -41,12 +41,11 @@ class Rounding:
 def rounding(skin: Skin, nodes: Ints) -> Rounding:
     """The notch's geometry at these surface nodes, with x of one sign in each patch."""
     surface, count = skin.surface, len(nodes)
-    place = np.full(len(surface.points), -1)
-    place[nodes] = np.arange(count)
+    place = places(nodes, len(surface.points))
     own, corners = _notch_corners(skin, place)
     point, faces = place[surface.start[corners]], surface.face_of[corners]
     links = _links(skin, place)
-    patch = np.unique(components(count, *links), return_inverse=True)[1]
+    patch = renumbered(components(count, *links))
     linear = surface.sizes[surface.face_of[own]] <= 4
     spacing = median_by(patch, _spacing(skin, corners, point, count), patch.max() + 1)
     noise = surface.resolution / spacing[patch]

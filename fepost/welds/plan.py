@@ -1,16 +1,18 @@
 """The read-out: a sparse operator that is built once from the mesh and applied to each load."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
 import numpy as np
 
+from fepost.job.welds import Weld
 from fepost.welds.points import WeldPoints
 from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.model import Stress
+from fepost_readers.tensors import MATRIX
 
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_THICKNESS_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +66,26 @@ class Plan:
         """With some more points not assessed, for the reason that the flag gives."""
         return replace(self.flagging(flag, where), valid=self.valid & ~where)
 
+    def checking_thickness(self, measured: Floats) -> "Plan":
+        """With a flag where the thickness in the mesh, in mm, is not the one in use."""
+        contradicted = np.abs(measured / self.points.thickness - 1) > _THICKNESS_TOLERANCE
+        return self.flagging("wrong-thickness", contradicted, measured)
+
     def warning(self, *warnings: str) -> "Plan":
         return replace(self, points=replace(self.points, warnings=self.points.warnings + warnings))
 
     def take(self, kept: Ints) -> "Plan":
         """With these points only."""
+        return self._with(kept, self.points.take(kept))
+
+    def split(self, parts: Sequence[Ints]) -> list["Plan"]:
+        """A plan for each of some parts that share no point."""
+        return list(map(self._with, parts, self.points.split(parts)))
+
+    def _with(self, kept: Ints, points: WeldPoints) -> "Plan":
         return replace(
             self,
-            points=self.points.take(kept),
+            points=points,
             rows=self.rows[kept],
             shape=self.shape[kept],
             frames=self.frames[kept],
@@ -82,12 +96,22 @@ class Plan:
 
     def read(self, source: Floats) -> tuple[Floats, Floats]:
         """Plane stress (points, stations, 3) and the size of the traction (points, stations)."""
-        tensor = np.einsum("pst,pstc->psc", self.shape, source[self.rows])[..., _TENSOR]
+        tensor = np.einsum("pst,pstc->psc", self.shape, source[self.rows])[..., MATRIX]
         on_planes = self.frames @ tensor
         plane = np.einsum(
             "...ij,...ij->...i", on_planes[..., [0, 1, 0], :], self.frames[..., [0, 1, 1], :]
         )
         return plane, np.linalg.norm(on_planes[..., 2, :], axis=-1)
+
+
+def bare_points(
+    weld: Weld, nodes: Ints, position: Floats, frame: Floats, thickness: Floats
+) -> WeldPoints:
+    """Points as a planner makes them: with no name, labels or stress yet."""
+    count = len(nodes)
+    return WeldPoints(
+        "", weld, ("",) * count, np.empty((count, 0, 3)), thickness, nodes, position, frame
+    )
 
 
 def at_nodes(points: WeldPoints, rows: Ints, frames: Floats) -> Plan:

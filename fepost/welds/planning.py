@@ -14,7 +14,7 @@ from fepost.welds.sections import Sections
 from fepost.welds.selection import narrowed, numbered, restricted
 from fepost.welds.shells import Shells
 from fepost.welds.solids import Solids
-from fepost_readers.arrays import Ints, Mask
+from fepost_readers.arrays import Ints
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
 
@@ -95,7 +95,7 @@ class Planning:
             raise InputError(f"the set '{given}' has no nodes", "Name another set.")
         plans = []
         for planner in self.planners:
-            held = self._nodes_of(planner)[nodes]
+            held = model.used_by(planner.behaviours)[nodes]
             if held.any():
                 plans += planner.plans(weld, nodes[held])
                 nodes = nodes[~held]
@@ -105,13 +105,6 @@ class Planning:
                 "Take it out of the weld's nodes.",
             )
         return plans
-
-    def _nodes_of(self, planner: Planner) -> Mask:
-        used = np.zeros(len(self.model.points), bool)
-        for block in self.model.cells:
-            if block.behaviour in planner.behaviours:
-                used[block.nodes] = True
-        return used
 
     def _finished(self, plans: Sequence[Plan], weld: Weld) -> list[Plan]:
         notes = dict.fromkeys(note for plan in plans for note in plan.notes)
@@ -123,7 +116,7 @@ class Planning:
         points = plan.points
         number = f" {plan.line}" if weld.nodes == AUTO and weld.method != "surface" else ""
         distance = None if points.distance is None else points.distance - points.distance.min()
-        labels = tuple(map(self.model.label, plan.nodes.tolist()))
+        labels = self.model.labels_of(plan.nodes)
         name = f"{weld.name}{number}{points.name}"
         return replace(plan, points=replace(points, name=name, labels=labels, distance=distance))
 

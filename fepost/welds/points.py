@@ -1,12 +1,12 @@
 """Weld points: what every stress concept hands to the criteria."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fepost.job.welds import Weld
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Groups, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,28 @@ class WeldPoints:
 
     def take(self, kept: Ints) -> "WeldPoints":
         """With these points only, in this order."""
-        place = np.full(len(self.labels), -1)
-        place[kept] = np.arange(len(kept))
-        triangles, read_out = self.triangles, self.read_out
-        if triangles is not None:
-            triangles = place[triangles][(place[triangles] >= 0).all(axis=1)]
+        return self.split([kept])[0]
+
+    def split(self, parts: Sequence[Ints]) -> list["WeldPoints"]:
+        """The points of each part, in its order. Parts share no point."""
+        owner, place = np.full((2, len(self.labels)), -1)
+        for index, kept in enumerate(parts):
+            owner[kept], place[kept] = index, np.arange(len(kept))
+        lines: list[list[Ints]] = [[] for _ in parts]
+        for line in self.lines:
+            for index in set(owner[line].tolist()) - {-1}:
+                lines[index] += [place[piece] for piece in _pieces(line, owner[line] == index)]
+        triangles: list[Ints | None] = [None] * len(parts)
+        if self.triangles is not None:
+            whole = self.triangles[np.ptp(owner[self.triangles], axis=1) == 0]
+            groups = Groups(owner[whole[:, 0]], len(parts))
+            triangles = [
+                place[whole[groups.of(index)[1]]] for index in np.arange(len(parts))[:, None]
+            ]
+        return list(map(self._part, parts, lines, triangles))
+
+    def _part(self, kept: Ints, lines: list[Ints], triangles: Ints | None) -> "WeldPoints":
+        read_out = self.read_out
         if read_out is not None:
             read_out = replace(
                 read_out, distances=read_out.distances[kept], stress=read_out.stress[kept]
@@ -78,15 +95,19 @@ class WeldPoints:
             position=None if self.position is None else self.position[kept],
             frame=None if self.frame is None else self.frame[kept],
             distance=None if self.distance is None else self.distance[kept],
-            lines=tuple(piece for line in self.lines for piece in _pieces(place[line])),
+            lines=tuple(lines),
             triangles=triangles,
             read_out=read_out,
             flags={name: mask[kept] for name, mask in self.flags.items()},
         )
 
 
-def _pieces(line: Ints) -> list[Ints]:
-    """What is left of a line without its points of -1. It bridges one, as a mid-side node."""
-    kept = np.flatnonzero(line >= 0)
-    pieces = np.split(line[kept], np.flatnonzero(np.diff(kept) > 2) + 1)
+def _pieces(line: Ints, inside: Mask) -> list[Ints]:
+    """What is left of a line with only some of its points. It bridges one, as a mid-side node."""
+    kept = np.flatnonzero(inside)
+    pieces = (
+        [line]
+        if len(kept) == len(line)
+        else np.split(line[kept], np.flatnonzero(np.diff(kept) > 2) + 1)
+    )
     return [piece for piece in pieces if len(piece) > 1]

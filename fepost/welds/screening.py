@@ -6,8 +6,7 @@ import numpy as np
 
 from fepost.job.welds import Weld
 from fepost.welds.graphs import matches
-from fepost.welds.plan import Plan, at_nodes
-from fepost.welds.points import WeldPoints
+from fepost.welds.plan import Plan, at_nodes, bare_points
 from fepost.welds.skin import Skin
 from fepost.welds.vectors import any_tangent, frames
 from fepost_readers.arrays import Ints
@@ -22,20 +21,11 @@ def surface_plan(skin: Skin, nodes: Ints, weld: Weld) -> Plan:
     first, counts = np.searchsorted(point, np.arange(len(nodes))), np.bincount(point)
     rivals = np.minimum(np.arange(min(_RIVALS, counts.max())), counts[:, None] - 1)
     normal = skin.sector_normal[sectors[first[:, None] + rivals]]
-    place = np.full(len(surface.points), -1)
-    place[nodes] = np.arange(len(nodes))
-    triangles = place[surface.facets]
     rival_frames = frames(any_tangent(normal), normal)
-    points = WeldPoints(
-        name="",
-        weld=weld,
-        labels=("",) * len(nodes),
-        stress=np.empty((len(nodes), 0, 3)),
-        thickness=np.full(len(nodes), weld.thickness or np.nan),
-        nodes=nodes,
-        position=surface.points[nodes],
-        frame=rival_frames[:, 0],
-        triangles=triangles[(triangles >= 0).all(axis=1)],
+    thickness = np.full(len(nodes), weld.thickness or np.nan)
+    points = replace(
+        bare_points(weld, nodes, surface.points[nodes], rival_frames[:, 0], thickness),
+        triangles=surface.facets_among(nodes),
         flags={"singular": skin.singular[nodes]},
     )
     return replace(at_nodes(points, nodes, rival_frames), choose_station=True)

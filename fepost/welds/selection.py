@@ -95,6 +95,5 @@ def _members(name: str, model: FEModel) -> Ints:
             known = [*model.node_sets, *model.element_sets]
             raise InputError(f"`within` names no set: '{name}'", suggest(name, known)) from None
     chosen = np.bincount(cells, minlength=model.cell_count) > 0
-    ends = np.cumsum([len(block.nodes) for block in model.cells])[:-1]
-    parts = zip(model.cells, np.split(chosen, ends), strict=True)
+    parts = zip(model.cells, np.split(chosen, model.first_cells[1:-1]), strict=True)
     return np.concatenate([block.nodes[part].ravel() for block, part in parts])

@@ -1,5 +1,6 @@
 """Shape functions of faces and cells, with nodes in the order of an Abaqus deck."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,17 +34,23 @@ class Shape:
     def _coefficients(self) -> Floats:
         return np.linalg.inv(_monomials(self.nodes, self._powers))
 
+    @cached_property
+    def _slopes(self) -> Floats:
+        """(terms, axes * nodes) the derivative of a term is a multiple of another term."""
+        blocks = []
+        for axis, step in enumerate(np.eye(self._powers.shape[1], dtype=int)):
+            lowered = (self._powers[:, None] == self._powers - step).all(axis=2)
+            blocks.append((lowered * self._powers[:, axis]) @ self._coefficients)
+        return np.hstack(blocks)
+
     def values(self, at: Floats) -> Floats:
         """(points, nodes)"""
         return _monomials(at, self._powers) @ self._coefficients
 
     def gradients(self, at: Floats) -> Floats:
         """(points, axes, nodes)"""
-        slopes = [
-            self._powers[:, axis] * _monomials(at, np.maximum(self._powers - step, 0))
-            for axis, step in enumerate(np.eye(at.shape[1], dtype=int))
-        ]
-        return np.stack([slope @ self._coefficients for slope in slopes], axis=1)
+        flat = _monomials(at, self._powers) @ self._slopes
+        return flat.reshape(len(at), at.shape[1], len(self.nodes))
 
 
 def _monomials(at: Floats, powers: Ints) -> Floats:
@@ -101,3 +108,23 @@ def solid(kind: str, nodes: Ints) -> tuple[Shape, Ints]:
         kind, order = _PYRAMIDS[kind]
         nodes = nodes[:, order]
     return CELLS[kind], nodes
+
+
+def corner_count(sizes: Ints) -> Ints:
+    """Of faces with so many nodes."""
+    return np.where(sizes > 4, sizes // 2, sizes)
+
+
+def without_collapsed_edges(faces: Ints) -> Iterator[tuple[Ints, list[int]]]:
+    """Rows of faces, and the columns that count.
+
+    A quadrilateral with one collapsed edge is a triangle, and what has less is no face.
+    """
+    size = faces.shape[1]
+    corners = faces[:, : len(FACES[size].corners)]
+    collapsed = corners == np.roll(corners, -1, axis=1)
+    count = collapsed.sum(axis=1)
+    yield np.flatnonzero(count == 0), list(range(size))
+    for edge in range(4 if corners.shape[1] == 4 else 0):
+        rows = np.flatnonzero((count == 1) & collapsed[:, edge])
+        yield rows, [column for column in range(size) if column % 4 != edge]

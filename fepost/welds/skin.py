@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from fepost.welds.creases import bends, creases, sharp_creases
-from fepost.welds.graphs import components
+from fepost.welds.graphs import components, renumbered
 from fepost.welds.surface import Surface, following, preceding
-from fepost.welds.vectors import angle, sum_by, unit
+from fepost.welds.vectors import angle, batches, unit
 from fepost_readers.arrays import Floats, Ints, Mask
 
 _SLIT = 150.0
@@ -61,7 +61,7 @@ class Skin:
         """(corners,) numbered from 0."""
         smooth = np.flatnonzero(~self.crease)
         root = components(len(self.crease), smooth, following(self.surface.twin[smooth]))
-        return np.asarray(np.cumsum(root == np.arange(len(root))) - 1)[root]
+        return renumbered(root)
 
     @cached_property
     def sector_corner(self) -> Ints:
@@ -73,11 +73,12 @@ class Skin:
     @cached_property
     def sector_normal(self) -> Floats:
         """(sectors, 3) the faces' normals, weighted by their angles at the node."""
-        corners = np.arange(len(self.sector))
-        direction = unit(self.surface.chords(corners))
-        weight = 180 - angle(direction, direction[preceding(corners)])
-        weighted = self.surface.corner_normals * weight[:, None]
-        return unit(sum_by(self.sector, weighted, len(self.sector_corner)))
+        surface, weight = self.surface, np.empty(len(self.sector))
+        for corners in batches(len(weight)):
+            direction = unit(surface.chords(corners))
+            weight[corners] = 180 - angle(direction, direction[preceding(corners) - corners[0]])
+        sums = [np.bincount(self.sector, axis * weight) for axis in surface.corner_normals.T]
+        return unit(np.column_stack(sums))
 
     def normals(self, corners: Ints) -> Floats:
         return self.sector_normal[self.sector[corners]]

@@ -9,8 +9,8 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.job.welds import Weld
 from fepost.welds import thickness
 from fepost.welds.boundary import free_faces
-from fepost.welds.graphs import components, least_by
-from fepost.welds.hot_spot import extrapolated, rule_of
+from fepost.welds.graphs import components, least_by, split_by
+from fepost.welds.hot_spot import extrapolated, rule_of, thickness_in_use
 from fepost.welds.linearisation import linearised
 from fepost.welds.notch import notch_plan, rounded_nodes
 from fepost.welds.plan import Plan
@@ -23,8 +23,6 @@ from fepost.welds.vectors import norm
 from fepost_readers.arrays import Ints
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
-
-THICKNESS_TOLERANCE = 0.1
 
 
 class Solids:
@@ -140,7 +138,7 @@ class Solids:
         is_linearised = weld.extrapolation == LINEARISED
         for_edges = not is_linearised and rule_of(weld).on_edge
         measured = mm * (np.fmin(plate.depth, plate.width) if for_edges else plate.depth)
-        used = measured if weld.thickness is None else np.full(len(measured), weld.thickness)
+        used = thickness_in_use(weld, measured)
         if is_linearised:
             plan = linearised(skin, self.cells, toes, weld, used, mm)
         else:
@@ -154,14 +152,12 @@ class Solids:
         on_edge = plate.on_edge & (weld.method == "hot-spot" and not for_edges)
         plan = plan.flagging("plate-edge", on_edge)
         plan = plan.flagging("side-uncertain", found.uncertain)
-        contradicted = np.abs(measured / used - 1) > THICKNESS_TOLERANCE
-        return plan.flagging("wrong-thickness", contradicted, measured)
+        return plan.checking_thickness(measured)
 
 
 def _one_each(plan: Plan, line: Ints) -> list[Plan]:
-    """A plan for each line. Halving keeps the work small where there are thousands."""
-    low, high = int(line.min()), int(line.max())
-    if low == high:
-        return [replace(plan, line=low)]
-    halves = np.flatnonzero(2 * line <= low + high), np.flatnonzero(2 * line > low + high)
-    return [each for half in halves for each in _one_each(plan.take(half), line[half])]
+    parts = split_by(line)
+    return [
+        replace(one, line=int(line[part[0]]))
+        for one, part in zip(plan.split(parts), parts, strict=True)
+    ]

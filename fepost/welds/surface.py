@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from fepost.welds.boxes import BoxTree
-from fepost.welds.shapes import FACES, Shape
-from fepost.welds.vectors import dot, norm, unit
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost.welds.shapes import FACES, Shape, corner_count
+from fepost.welds.vectors import batches, dot, norm, unit
+from fepost_readers.arrays import Floats, Ints, Mask, places
 
 WIDTH = 8
 """Nodes a face in `Surface.faces`. Smaller faces repeat their first node, with weight 0."""
@@ -49,8 +49,6 @@ class Spots:
     weights: Floats
     """(spots, WIDTH) shape functions of the nodes in `Surface.faces`."""
     position: Floats
-    normal: Floats
-    """Of the face itself."""
 
 
 class Surface:
@@ -61,7 +59,7 @@ class Surface:
         counts = [len(block) for block in blocks]
         self.sizes: Ints = np.repeat([block.shape[1] for block in blocks], counts)
         """(faces,) 3, 4, 6 or 8 nodes."""
-        self.corner_counts: Ints = np.where(self.sizes > 4, self.sizes // 2, self.sizes)
+        self.corner_counts: Ints = corner_count(self.sizes)
         padded = [b[:, [*range(b.shape[1]), *[0] * (WIDTH - b.shape[1])]] for b in blocks]
         self.faces: Ints = np.concatenate(padded).astype(np.intp)
         cuts = [3 * len(_FACETS[block.shape[1]]) for block in blocks]
@@ -96,7 +94,7 @@ class Surface:
     @cached_property
     def corner_normals(self) -> Floats:
         """(corners, 3) the normal of the corner's own face."""
-        normals = np.zeros((*self.faces.shape, 3))
+        normals = np.zeros((len(self.faces), self.sizes.max(), 3))
         for shape, faces in self._by_shape(np.arange(len(self.faces))):
             nodes = self._unrippled[self.faces[faces, : len(shape.nodes)]]
             for slot, gradient in enumerate(shape.gradients(shape.nodes)):
@@ -140,6 +138,11 @@ class Surface:
     def chords(self, half_edges: Ints) -> Floats:
         return np.asarray(self.points[self.end[half_edges]] - self.points[self.start[half_edges]])
 
+    def facets_among(self, nodes: Ints) -> Ints:
+        """(facets, 3) places in `nodes`, of the facets that have no other corners."""
+        facets = places(nodes, len(self.points))[self.facets]
+        return np.asarray(facets[(facets >= 0).all(axis=1)])
+
     def natural(self, corners: Ints) -> Floats:
         """The corners' natural coordinates in their faces."""
         return _NATURAL[self.sizes[self.face_of[corners]], self.slot[corners]]
@@ -171,6 +174,14 @@ class Surface:
 
     def spots(self, facets: Ints, position: Floats) -> Spots:
         """The points of the curved faces that lie over these points of their facets."""
+        spots = Spots(
+            self.face_of[3 * facets], np.empty((len(facets), WIDTH)), np.empty_like(position)
+        )
+        for at in batches(len(facets)):
+            spots.weights[at], spots.position[at] = self._projected(facets[at], position[at])
+        return spots
+
+    def _projected(self, facets: Ints, position: Floats) -> tuple[Floats, Floats]:
         faces = self.face_of[3 * facets]
         nodes = self.points[self.faces[faces]]
         corners = self.natural(3 * facets[:, None] + np.arange(3))
@@ -179,10 +190,8 @@ class Surface:
             values, gradients = self.shape_functions(faces, at)
             miss = position - (values[:, None] @ nodes)[:, 0]
             at = np.clip(at + in_plane(gradients @ nodes, miss), -0.1, 1.1)
-        values, gradients = self.shape_functions(faces, at)
-        axes = gradients @ nodes
-        normal = unit(np.cross(axes[:, 0], axes[:, 1]))
-        return Spots(faces, values, (values[:, None] @ nodes)[:, 0], normal)
+        values = self.shape_functions(faces, at)[0]
+        return values, (values[:, None] @ nodes)[:, 0]
 
     def is_straight(self, faces: Ints) -> Mask:
         """Whether faces have no mid-side nodes, or have them all on straight edges."""
@@ -212,8 +221,9 @@ class Surface:
     def _by_shape(self, faces: Ints) -> Iterator[tuple[Shape, Ints]]:
         sizes = self.sizes[faces]
         for size, shape in FACES.items():
-            if len(rows := np.flatnonzero(sizes == size)):
-                yield shape, rows
+            rows = np.flatnonzero(sizes == size)
+            for batch in batches(len(rows)):
+                yield shape, rows[batch]
 
 
 def _cut(points: Floats, faces: Ints) -> Ints:

@@ -8,7 +8,7 @@ from fepost.welds.graphs import runs
 from fepost.welds.skin import Skin
 from fepost.welds.surface import following
 from fepost.welds.vectors import angle, dot, frames, norm, unit
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Ints, Mask, places
 
 _CORNER = 40.0
 """Degrees by which a toe line turns at a node that counts as a corner."""
@@ -38,9 +38,7 @@ def toes_along(skin: Skin, half_edges: Ints) -> Toes:
     surface = skin.surface
     start, end, count = surface.start[half_edges], surface.end[half_edges], len(surface.points)
     passing = (np.bincount(start, minlength=count) == 1) & (np.bincount(end, minlength=count) == 1)
-    leaving = np.full(count, -1)
-    leaving[start] = np.arange(len(start))
-    successor = np.where(passing[end], leaving[end], -1)
+    successor = np.where(passing[end], places(start, count)[end], -1)
     # The order must not depend on labels: the node farthest from the model's centre comes first.
     position = surface.points[start]
     far = norm(position - np.nanmean(surface.points, axis=0))

@@ -1,8 +1,13 @@
 """Operations on arrays of vectors, whose last axis is x, y, z."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
+
+_BATCH = 3 * 4096
+"""A multiple of three, so that the corners of a facet stay together."""
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -39,3 +44,9 @@ def sum_by(groups: Ints, values: Floats, count: int) -> Floats:
     columns = values.reshape(len(values), int(np.prod(values.shape[1:]))).T
     sums = np.stack([np.bincount(groups, column, count) for column in columns], axis=-1)
     return sums.reshape(count, *values.shape[1:]).astype(float, copy=False)
+
+
+def batches(count: int) -> Iterator[Ints]:
+    """The indices up to `count`, few enough at a time for the processor's cache."""
+    for begin in range(0, count, _BATCH):
+        yield np.arange(begin, min(begin + _BATCH, count))

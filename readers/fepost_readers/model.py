@@ -1,13 +1,13 @@
 """The neutral model that every reader returns. Everything is in the file's own units."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.elements import Behaviour as Behaviour
 from fepost_readers.elements import CellKind as CellKind
 from fepost_readers.errors import InputError, suggest
@@ -115,6 +115,14 @@ class FEModel:
     def cell_labels(self) -> Ints:
         return np.concatenate([np.empty(0, np.int64), *(block.labels for block in self.cells)])
 
+    def used_by(self, behaviours: Collection[str]) -> Mask:
+        """(nodes,) those of the cells with these behaviours."""
+        used = np.zeros(len(self.points), bool)
+        for block in self.cells:
+            if block.behaviour in behaviours:
+                used[block.nodes] = True
+        return used
+
     def select(self, step: int | None = None, increment: int | None = None) -> Step:
         """The state of a step: its last increment by default. `increment` also numbers modes."""
         numbers = list(dict.fromkeys(state.number for state in self.steps if state.fields))
@@ -181,6 +189,12 @@ class FEModel:
         """A node's label as the user writes it: `LABEL`, or `INSTANCE.LABEL` in an assembly."""
         instance = "" if self.node_instance is None else self.instances[self.node_instance[index]]
         return f"{instance}.{self.labels[index]}" if instance else str(self.labels[index])
+
+    def labels_of(self, indices: Ints) -> tuple[str, ...]:
+        """The `label` of many nodes."""
+        if self.node_instance is None:
+            return tuple(map(str, self.labels[indices].tolist()))
+        return tuple(map(self.label, indices.tolist()))
 
     def nodes_labelled(self, label: int | str) -> Ints:
         """Every node that a label can mean, in any instance; none if it is unknown."""

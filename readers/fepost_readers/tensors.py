@@ -10,7 +10,9 @@ from fepost_readers.errors import InputError
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
-_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+"""The component at each place of the 3 x 3 tensor."""
+IN_PLANE = frozenset({0, 1, 3})
 _AXES = {"x": 0, "y": 1, "z": 2, "1": 0, "2": 1, "3": 2}
 
 
@@ -19,7 +21,7 @@ def split_component(name: str) -> tuple[str, int] | None:
     match = re.fullmatch(r"(.*?)[ _.:-]?([xyz]{2}|[123]{2})", name.strip(), re.IGNORECASE)
     if match:
         first, second = (_AXES[axis] for axis in match[2].lower())
-        return match[1], int(_MATRIX[first, second])
+        return match[1], int(MATRIX[first, second])
     match = re.fullmatch(r"(s|sig|sigma|stress|)[ _.]?([xyz])", name.strip(), re.IGNORECASE)
     return (match[1], _AXES[match[2].lower()]) if match else None
 
@@ -58,7 +60,7 @@ def blank_partial(tensors: Floats) -> Floats:
 
 def to_global(tensors: Floats, axes: Floats) -> Floats:
     """Tensors (..., 6) given in local axes (..., 3, 3), whose rows are unit vectors."""
-    turned = np.swapaxes(axes, -1, -2) @ tensors[..., _MATRIX] @ axes
+    turned = np.swapaxes(axes, -1, -2) @ tensors[..., MATRIX] @ axes
     result: Floats = turned[..., _ROWS, _COLUMNS]
     return result
 

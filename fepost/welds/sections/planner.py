@@ -11,7 +11,7 @@ from fepost.welds.plan import Plan
 from fepost.welds.sections.slab import FRONT, SECTION, Slab, extrude, plane_normal
 from fepost.welds.solids import Solids
 from fepost.welds.vectors import norm
-from fepost_readers.arrays import Ints, Mask
+from fepost_readers.arrays import Ints, Mask, places
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
 
@@ -105,8 +105,7 @@ class Sections:
     def _along_outline(self, plan: Plan) -> Plan:
         """In the order of the outline, with the lines and the distance along it."""
         surface = self.solids.skin.surface
-        place = np.full(len(surface.points), -1)
-        place[plan.nodes] = np.arange(len(plan.nodes))
+        place = places(plan.nodes, len(surface.points))
         edges = np.flatnonzero((place[surface.start] >= 0) & (place[surface.end] >= 0))
         lines = tuple(place[nodes_of(surface, chain)] for chain in chains_of(surface, edges))
         visits = np.concatenate([*lines, np.arange(len(plan.nodes))])

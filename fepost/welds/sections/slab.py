@@ -35,8 +35,7 @@ class Slab:
     def nodes_over(self, nodes: Ints) -> Ints:
         """All nodes of the slab's cells that stand for these nodes of the section."""
         candidates = (self.count * np.arange(len(LEVELS))[:, None] + nodes).ravel()
-        used = np.concatenate([block.nodes.ravel() for block in self.model.cells])
-        return candidates[np.isin(candidates, used)]
+        return candidates[self.model.used_by(["solid"])[candidates]]
 
 
 def plane_normal(points: Floats, cells: Sequence[Cells]) -> Floats | None:

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.welds.graphs import components, runs
+from fepost.welds.shapes import corner_count
 from fepost.welds.shells.mesh import ShellMesh
 from fepost.welds.shells.plates import Plates
 from fepost.welds.surface import WIDTH, following
 from fepost.welds.toes import Toes, toes_of
 from fepost.welds.vectors import frames, norm
-from fepost_readers.arrays import Ints, Mask
+from fepost_readers.arrays import Ints, Mask, places
 from fepost_readers.errors import InputError
 
 _ONE_LINE = "Give the nodes of the weld line only: those where the plates meet."
@@ -36,7 +37,7 @@ def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> tuple[Mask, Mas
     edges: Mask = member[start] & member[end]
     if member[middle[middle != start]].any():
         edges &= member[middle]
-    corners = np.where(mesh.sizes > 4, mesh.sizes // 2, mesh.sizes)
+    corners = corner_count(mesh.sizes)
     cell = mesh.sides[0] // WIDTH
     filled = np.bincount(cell, edges[mesh.edge]) == corners
     if len(areas := np.flatnonzero(filled & (corners == 4))) > 2 or _is_patch(mesh, filled):
@@ -47,7 +48,7 @@ def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> tuple[Mask, Mas
     meeting = borders & mesh.joining
     edges &= meeting | ~_touched(mesh, edges & meeting)[[start, end]].all(axis=0)
     sides = np.flatnonzero((np.bincount(cell, edges[mesh.edge]) == 3)[cell] & (corners[cell] == 3))
-    lengths = norm(np.subtract(*mesh.position[mesh.sides[:2, sides]])).reshape(-1, 3)
+    lengths = norm(np.subtract(*mesh.position()[mesh.sides[:2, sides]])).reshape(-1, 3)
     longest = mesh.edge[sides[3 * np.arange(len(lengths)) + lengths.argmax(axis=1)]]
     edges[longest] &= meeting[longest]
 
@@ -85,9 +86,7 @@ def plate_toes(plates: Plates, line: Ints) -> tuple[Toes, Mask]:
     half_edges = np.flatnonzero((plates.edge >= 0) & (line[plates.edge] >= 0))
     start, end = surface.start[half_edges], surface.end[half_edges]
     edge = plates.edge[half_edges]
-    leaving = np.full(len(surface.points), -1)
-    leaving[start] = np.arange(len(start))
-    successor = leaving[end]
+    successor = places(start, len(surface.points))[end]
     goes_on = (successor >= 0) & (line[edge[successor]] == line[edge])
     turns_back = goes_on & (joint[end[successor]] == joint[start])
     chains = runs(np.where(goes_on & ~turns_back, successor, -1))

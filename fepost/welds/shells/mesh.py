@@ -5,12 +5,13 @@ cell c has the number WIDTH * c + k. Stress belongs to slots, since plates that 
 not share its stress.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from fepost.welds.graphs import first_of
+from fepost.welds.shapes import corner_count, without_collapsed_edges
 from fepost.welds.surface import WIDTH, Surface
 from fepost.welds.vectors import norm
 from fepost_readers.arrays import Floats, Ints, Mask
@@ -72,16 +73,17 @@ class ShellMesh:
         """(slots,) what the cells are joined by."""
         return np.asarray(self.joint_of_node[self.nodes[0]])
 
-    @cached_property
     def position(self) -> Floats:
-        """(slots, 3)"""
-        return np.asarray(self.model.points[self.nodes].mean(axis=0))
+        """(slots, 3) on the mid-surface."""
+        position = self.model.points[self.nodes[0]]
+        made = np.repeat(self.expanded, WIDTH)
+        position[made] = (position[made] + self.model.points[self.nodes[1, made]]) / 2
+        return position
 
     @cached_property
     def cell_index(self) -> Ints:
         """(cells,) counted through the model's blocks, as in its element sets."""
-        counts = [len(block.labels) for block in self.model.cells]
-        return np.asarray(np.cumsum([0, *counts])[self.block] + self.row)
+        return np.asarray(self.model.first_cells[self.block] + self.row)
 
     @cached_property
     def thickness(self) -> Floats:
@@ -90,11 +92,13 @@ class ShellMesh:
             np.full(len(block.labels), np.nan) if block.thickness is None else block.thickness
             for block in self.model.cells
         ]
-        stated = np.repeat(np.concatenate(sections)[self.cell_index], WIDTH)
-        top, bottom = self.model.points[self.nodes]
-        measured = norm(top - bottom)
-        differs = np.repeat(self.expanded, WIDTH) & ~(np.abs(measured - stated) < 0.02 * stated)
-        thickness = np.where(differs, measured, stated)
+        thickness = np.repeat(np.concatenate(sections)[self.cell_index], WIDTH)
+        made = np.repeat(self.expanded, WIDTH)
+        stated, measured = (
+            thickness[made],
+            norm(np.subtract(*self.model.points[self.nodes[:, made]])),
+        )
+        thickness[made] = np.where(np.abs(measured - stated) < 0.02 * stated, stated, measured)
         return np.where(thickness > 0, thickness, np.nan)
 
     @cached_property
@@ -103,7 +107,7 @@ class ShellMesh:
 
         On a linear cell, the middle is the start.
         """
-        corners = np.where(self.sizes > 4, self.sizes // 2, self.sizes)
+        corners = corner_count(self.sizes)
         cell, k = np.nonzero(np.arange(4) < corners[:, None])
         count = corners[cell]
         return WIDTH * cell + np.array([k, (k + 1) % count, k + count * (self.sizes[cell] > 4)])
@@ -133,7 +137,7 @@ class ShellMesh:
     @cached_property
     def edge_joints(self) -> Ints:
         """(3, edges) the joints at the two ends and in the middle."""
-        return self.joint[self.sides[:, np.unique(self.edge, return_index=True)[1]]]
+        return self.joint[self.sides[:, first_of(self.edge)]]
 
     @cached_property
     def pairs(self) -> Ints:
@@ -159,10 +163,7 @@ class ShellMesh:
 
 def solid_nodes(model: FEModel) -> Mask:
     """(nodes,) those of solid cells, and those that CalculiX has made of them for a shell."""
-    held = np.zeros(len(model.points), bool)
-    for block in model.cells:
-        if block.behaviour == "solid":
-            held[block.nodes] = True
+    held = model.used_by(["solid"])
     if model.deck_labels is None:
         return held
     return np.asarray(held | np.isin(model.deck_labels, model.labels[held]))
@@ -174,9 +175,9 @@ def shell_mesh(model: FEModel) -> ShellMesh | None:
     for index, block in enumerate(model.cells):
         if block.behaviour in BEHAVIOURS:
             top, bottom = _face_nodes(block)
-            for cells, kept in _without_collapsed_edges(top):
+            for cells, kept in without_collapsed_edges(top):
                 rows = cells[~solid[top[cells]].all(axis=1)]
-                columns = np.array(kept + kept[:1] * (WIDTH - len(kept)))
+                columns = np.array(kept + kept[:1] * (WIDTH - len(kept)), np.int8)
                 nodes = np.stack([top[rows][:, columns].ravel(), bottom[rows][:, columns].ravel()])
                 same = np.ones(len(rows), np.intp)
                 parts.append(
@@ -195,15 +196,3 @@ def _face_nodes(block: Cells) -> tuple[Ints, Ints]:
         return block.nodes, block.nodes
     top, bottom = _EXPANDED[block.nodes.shape[1]]
     return block.nodes[:, top], block.nodes[:, bottom]
-
-
-def _without_collapsed_edges(nodes: Ints) -> Iterator[tuple[Ints, list[int]]]:
-    """Rows and the columns that count: a quadrilateral with a collapsed edge is a triangle."""
-    size = nodes.shape[1]
-    corners = nodes[:, : size // 2 if size > 4 else size]
-    collapsed = corners == np.roll(corners, -1, axis=1)
-    count = collapsed.sum(axis=1)
-    yield np.flatnonzero(count == 0), list(range(size))
-    for edge in range(4 if corners.shape[1] == 4 else 0):
-        rows = np.flatnonzero((count == 1) & collapsed[:, edge])
-        yield rows, [column for column in range(size) if column % 4 != edge]

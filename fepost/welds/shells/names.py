@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fepost.welds.shells.mesh import ShellMesh
-from fepost_readers.arrays import Ints
+from fepost_readers.arrays import Ints, places
 
 
 def set_names(mesh: ShellMesh) -> list[str]:
     """For each cell the smallest element set that holds it but not all shells, or "plate"."""
-    shell = np.full(mesh.model.cell_count, -1)
-    shell[mesh.cell_index] = np.arange(len(mesh.sizes))
+    shell = places(mesh.cell_index, mesh.model.cell_count)
     names = np.full(len(mesh.sizes), "plate", object)
     sets = mesh.model.element_sets
     for name in sorted(sets, key=lambda name: (-len(sets[name]), name)):

@@ -10,7 +10,7 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.job.record import Point
 from fepost.job.welds import Weld
 from fepost.welds.graphs import split_by
-from fepost.welds.hot_spot import extrapolated, toe_points
+from fepost.welds.hot_spot import extrapolated, thickness_in_use, toe_points
 from fepost.welds.plan import Plan, at_nodes
 from fepost.welds.screening import surface_plan
 from fepost.welds.shells.faces import Faces
@@ -18,7 +18,7 @@ from fepost.welds.shells.lines import found_lines, given_edges, plate_toes, rim_
 from fepost.welds.shells.mesh import BEHAVIOURS, ShellMesh, shell_mesh
 from fepost.welds.shells.names import plate_names, set_names
 from fepost.welds.shells.plates import Plates, cut_into_plates
-from fepost.welds.solids import THICKNESS_TOLERANCE, Solids
+from fepost.welds.solids import Solids
 from fepost.welds.toes import Toes
 from fepost.welds.vectors import norm
 from fepost_readers.arrays import Floats, Ints, Mask
@@ -53,9 +53,7 @@ class Shells:
                 'Use method = "hot-spot", or model the joint with solids or as a 2D section.',
             )
         plans = self._plated.plans(weld, nodes[on_plate]) if self._plated and on_plate.any() else []
-        of_solids = np.zeros(len(nodes), bool)
-        for block in self._solids.cells:
-            of_solids |= np.isin(nodes, block.nodes)
+        of_solids = self.model.used_by(Solids.behaviours)[nodes]
         rest = nodes[of_solids & (~on_plate | (weld.method == "surface"))]
         return plans + (self._solids.plans(weld, rest) if len(rest) else [])
 
@@ -112,40 +110,40 @@ class _Plated:
         plan, faces = self._read_at(plates, toes, weld), Faces(plates)
         plan = faces.without_s3(plan)
         cells = plates.skin.surface.face_of[toes.half_edges]
+        chosen: list[tuple[int, str, Ints]] = []
         for number, points in enumerate(welds):
             sides = [points[part] for part in split_by(toes.line[points])]
             sides.sort(key=lambda side: (-len(side), cells[side].min()))
             names = plate_names(self._cell_names, [cells[side] for side in sides], suffix)
-            chosen = (
+            kept = (
                 range(len(sides))
                 if weld.toward is None
                 else _toward(plates, toes, sides, weld.toward)
             )
-            for index in chosen:
-                # With only its own line, so that the time does not grow with the number of others.
-                own = replace(plan.points, lines=(plan.points.lines[toes.line[sides[index][0]]],))
-                one = replace(plan, points=own, line=number).take(sides[index])
-                if self.mesh.on_solid[plates.edge[toes.half_edges[sides[index]]]].any():
-                    one = one.warning(_ON_SOLID)
-                yield from faces.plans(one, f" / {names[index]}")
+            chosen += [(number, names[index], sides[index]) for index in kept]
+        on_solid = self.mesh.on_solid[plates.edge[toes.half_edges]]
+        parts = plan.split([side for _, _, side in chosen])
+        for (number, name, side), part in zip(chosen, parts, strict=True):
+            one = part.warning(_ON_SOLID) if on_solid[side].any() else part
+            yield from faces.plans(replace(one, line=number), f" / {name}")
 
     def _read_at(self, plates: Plates, toes: Toes, weld: Weld) -> Plan:
         """The plan for the top face, whose rows and nodes are vertices."""
         measured = self.mm * plates.mean(self.mesh.thickness)[toes.nodes]
-        used = measured if weld.thickness is None else np.full(len(measured), weld.thickness)
+        used = thickness_in_use(weld, measured)
         if weld.extrapolation == LINEARISED:
             plan = _linearised(plates, toes, weld, used, self.mm)
         else:
             plan, paths = extrapolated(plates.skin, toes, weld, used, self.mm)
-            # On a solid, a path that turns up has met a weld. Here it only follows a curved plate.
+            # On a solid, a path that turns has left the plate. Here it only follows a curved one.
             reached, flags = paths.reached[:, -1], dict(plan.points.flags)
-            flags["meets-weld"] = flags["meets-weld"] & ~reached
+            for flag in ("meets-weld", "leaves-plate"):
+                flags[flag] = flags[flag] & ~reached
             # From a corner, the path crosses its cell diagonally, which makes it no coarser.
             coarse = flags["coarse-mesh"]
             flags["coarse-mesh"] = coarse & (~toes.sharp | np.roll(coarse, 1) | np.roll(coarse, -1))
             plan = replace(plan, points=replace(plan.points, flags=flags), valid=reached)
-        contradicted = np.abs(measured / used - 1) > THICKNESS_TOLERANCE
-        return plan.flagging("wrong-thickness", contradicted, measured)
+        return plan.checking_thickness(measured)
 
     def _screened(self, weld: Weld, member: Mask) -> list[Plan]:
         """A node is a point once for each of its plates, so junctions need further plans."""
@@ -158,7 +156,7 @@ class _Plated:
         for number, part in enumerate(split_by(rank), 1):
             chosen = np.sort(order[part])
             plan = surface_plan(plates.skin, chosen, weld)
-            used = plan.points.thickness if weld.thickness else thickness[chosen]
+            used = thickness_in_use(weld, thickness[chosen])
             plan = replace(plan, points=replace(plan.points, thickness=used, flags={}))
             plans += faces.plans(
                 faces.without_s3(plan), f" / junction plate {number}" if number > 1 else ""

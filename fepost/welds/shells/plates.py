@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from fepost.welds.creases import SHARP, SLIGHT, bends, creases
-from fepost.welds.graphs import components
+from fepost.welds.graphs import components, first_of, renumbered
 from fepost.welds.shells.mesh import ShellMesh
 from fepost.welds.skin import Skin
-from fepost.welds.surface import WIDTH, following
-from fepost.welds.vectors import angle, sum_by, unit
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost.welds.surface import WIDTH, Surface, following
+from fepost.welds.vectors import angle, batches, sum_by, unit
+from fepost_readers.arrays import Floats, Ints, Mask, places
 
 STEP = 1.1
 """The ratio of two cells' thicknesses from which their common edge is a border of plates."""
@@ -69,12 +69,12 @@ class Plates:
             np.concatenate([*first[:2], first[2, quadratic], spare]),
             np.concatenate([*facing[:2], facing[2, quadratic], spare - spare % WIDTH]),
         )
-        return np.unique(root, return_inverse=True)[1]
+        return renumbered(root)
 
     @cached_property
     def slot(self) -> Ints:
         """(vertices,) one slot of each."""
-        return np.unique(self.vertex, return_index=True)[1]
+        return first_of(self.vertex)
 
     @cached_property
     def joint(self) -> Ints:
@@ -91,11 +91,14 @@ class Plates:
         return np.asarray(self.mesh.nodes[face ^ self.turned[slots // WIDTH], slots])
 
     @cached_property
+    def _surface(self) -> Surface:
+        faces = self.vertex[self.mesh.ordered(self.turned)]
+        return self.mesh.surface(self.mean(self.mesh.position()), faces)
+
+    @cached_property
     def skin(self) -> Skin:
         """The mid-surface, seen from the top. Its points are the vertices."""
-        faces = self.vertex[self.mesh.ordered(self.turned)]
-        surface = self.mesh.surface(self.mean(self.mesh.position), faces)
-        edge = self._edges_of(surface.face_of, surface.slot)
+        surface, edge = self._surface, self.edge
         crease = (surface.twin < 0) | (edge >= 0) & self.cut[edge]
         # A path that is stopped where other cells go on has met a weld, as at a concave edge.
         return Skin(surface, 90.0 * (crease & self.mesh.joining[edge]), crease)
@@ -103,11 +106,8 @@ class Plates:
     @cached_property
     def edge(self) -> Ints:
         """(half-edges,) the mesh's edge on which each lies; -1 inside a cell."""
-        return self._edges_of(self.skin.surface.face_of, self.skin.surface.slot)
-
-    def _edges_of(self, cells: Ints, places: Ints) -> Ints:
-        mesh = self.mesh
-        start = mesh.ordered(self.turned)[cells, places]
+        mesh, cells = self.mesh, self._surface.face_of
+        start = mesh.ordered(self.turned)[cells, self._surface.slot]
         end = start[following(np.arange(len(start)))]
         start, end = np.where(self.turned[cells], [end, start], [start, end])
         first, last, middle = mesh.sides
@@ -136,8 +136,12 @@ def cut_into_plates(mesh: ShellMesh) -> Plates:
 
 def _fold_angles(mesh: ShellMesh) -> Floats:
     """(pairs,) degrees between the two cells' normals on their common edge."""
-    loose = mesh.surface(mesh.position, mesh.ordered(np.zeros(len(mesh.sizes), bool)))
-    normals = np.zeros_like(mesh.position)
-    normals[loose.start] = loose.corner_normals
-    first, second = unit(normals[mesh.sides[:2]].sum(axis=0))[mesh.pairs]
-    return angle(first, np.where(mesh.opposed[:, None], -second, second))
+    loose = mesh.surface(mesh.position(), mesh.ordered(np.zeros(len(mesh.sizes), bool)))
+    corner = places(loose.start, len(loose.points))
+    start, end = corner[mesh.sides[:2]]
+    normals, folds = loose.corner_normals, np.empty(len(mesh.opposed))
+    for at in batches(len(folds)):
+        sides = mesh.pairs[:, at]
+        first, second = unit(normals[start[sides]] + normals[end[sides]])
+        folds[at] = angle(first, np.where(mesh.opposed[at, None], -second, second))
+    return folds

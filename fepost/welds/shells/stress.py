@@ -9,26 +9,10 @@ from fepost.welds.shells.mesh import BEHAVIOURS
 from fepost.welds.shells.plates import Plates
 from fepost.welds.surface import WIDTH
 from fepost.welds.vectors import any_tangent, norm
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Groups, Ints, Mask
 
 Terms = tuple[Ints, Floats]
 """Vertices and their weights in a sum."""
-
-
-class _Groups:
-    """The indices that hold each key."""
-
-    def __init__(self, keys: Ints) -> None:
-        self._order = np.argsort(keys, kind="stable")
-        self._begin = np.append(0, np.cumsum(np.bincount(keys)))
-
-    def of(self, keys: Ints) -> tuple[Ints, Ints]:
-        """All pairs (i, index) of keys[i] and an index that holds it."""
-        begin, counts = self._begin[keys], self._begin[keys + 1] - self._begin[keys]
-        which = np.repeat(np.arange(len(keys)), counts)
-        return which, self._order[
-            np.arange(len(which)) + (begin - np.cumsum(counts) + counts)[which]
-        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +61,8 @@ class OwnStress:
         return which[used], slots[used]
 
     @cached_property
-    def _slots(self) -> _Groups:
-        return _Groups(self.plates.vertex)
+    def _slots(self) -> Groups:
+        return Groups(self.plates.vertex, len(self.plates.slot))
 
     @cached_property
     def _known(self) -> dict[int, Terms]:

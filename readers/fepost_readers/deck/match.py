@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Groups, Ints, Mask
 from fepost_readers.compare import coincide, extent
 from fepost_readers.deck.records import Deck, UnsuitableDeck
 from fepost_readers.elements import Behaviour, CellKind
@@ -231,14 +231,8 @@ def _described_cells(model: FEModel, mesh: FEModel, paired: Ints) -> tuple[tuple
 
 def _carried(sets: Mapping[str, Ints], source: Ints, count: int) -> dict[str, Ints]:
     """Sets over `count` items, as sets over those that `source` says are made of them."""
-    order = np.argsort(source, kind="stable")
-    bounds = np.searchsorted(source[order], np.arange(count + 1))
-    carried = {}
-    for name, members in sets.items():
-        starts, lengths = bounds[members], bounds[members + 1] - bounds[members]
-        at = np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-        carried[name] = np.sort(order[at])
-    return carried
+    made_of = Groups(source, count)
+    return {name: np.sort(made_of.of(members)[1]) for name, members in sets.items()}
 
 
 def _missing_note(deck: Deck, pairing: Pairing) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost_readers.arrays import Ints
+from fepost_readers.arrays import Ints, places
 from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import plain_behaviour
@@ -76,7 +76,7 @@ def mesh_model(
             any(t.face for t in tensors),
         ),
         node_sets=_sets(raw.point_arrays, mesh.node_of_point),
-        element_sets=_sets(raw.cell_arrays, _inverse(file_cells, len(raw.types))),
+        element_sets=_sets(raw.cell_arrays, places(file_cells, len(raw.types))),
         files=() if path is None else (path,),
         notes=mesh.notes,
     )
@@ -99,12 +99,6 @@ def _fields(raw: RawMesh) -> tuple[dict[str, list[Tensor]], dict[str, list[Tenso
         bool(np.isin(raw.types, some).any()) for some in (_SOLID_TYPES, _SURFACE_TYPES)
     )
     return find_fields(raw, solids, surfaces)
-
-
-def _inverse(chosen: Ints, count: int) -> Ints:
-    index = np.full(count, -1)
-    index[chosen] = np.arange(len(chosen))
-    return index
 
 
 def _cells(raw: RawMesh, mesh: Topology, labels: Ints, has_faces: bool) -> tuple[Cells, ...]:

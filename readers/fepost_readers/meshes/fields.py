@@ -13,6 +13,7 @@ from fepost_readers.meshes.raw import Array, RawMesh
 from fepost_readers.recovery.samples import Face
 from fepost_readers.tensors import (
     COMPONENTS,
+    IN_PLANE,
     arrange,
     named_columns,
     split_component,
@@ -29,7 +30,6 @@ _NO_TENSOR = re.compile(r"(?i).*(principal|mises|invariant|eigen).*")
 _NO_STRESS = re.compile(
     r"(?i:.*(strain|eps|displacement|gradient).*)|([LPNETMI]?E|THE|ER|ALPHA|U|RF|SF|DEPL)([_ ].*)?"
 )
-_IN_PLANE = {0, 1, 3}
 _UNNAMED = {3: ("xx", "yy", "xy"), 4: COMPONENTS[:4]}
 
 
@@ -85,7 +85,7 @@ class Tensor:
 
 
 def _is_tensor(names: Sequence[str]) -> bool:
-    return named_columns(names).keys() >= _IN_PLANE
+    return named_columns(names).keys() >= IN_PLANE
 
 
 def find_fields(
@@ -133,7 +133,7 @@ def _tensors(
             face = "".join(f"_{word.strip(' _.:()-')}" for word in _FACE.findall(name))
             scalars.setdefault((found[0] or "S") + face, {}).setdefault(found[1], array.values)
     for name, columns in scalars.items():
-        if columns.keys() >= _IN_PLANE and name not in arrays:
+        if columns.keys() >= IN_PLANE and name not in arrays:
             names = tuple(COMPONENTS[component] for component in columns)
             yield Tensor(name, at, Array(np.hstack(list(columns.values())), names))
 

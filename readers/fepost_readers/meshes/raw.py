@@ -11,6 +11,7 @@ from fepost_readers.errors import InputError
 from fepost_readers.files import DAMAGED
 from fepost_readers.meshes.export import MESHIO_TYPES, VTK_TYPES
 
+UNKNOWN_CELLS = "Export linear or quadratic hexahedra, wedges, tetrahedra, pyramids or shells."
 _FROM_MESHIO = {name: VTK_TYPES[kind] for kind, name in MESHIO_TYPES.items()} | {
     "vertex": 1, "polygon": 7, "quad9": 28, "hexahedron27": 29, "wedge18": 32, "triangle7": 34,
     "VTK_LAGRANGE_CURVE": 68, "VTK_LAGRANGE_TRIANGLE": 69, "VTK_LAGRANGE_QUADRILATERAL": 70,
@@ -45,7 +46,7 @@ class RawMesh:
 
     def checked(self) -> "RawMesh":
         if not len(self.points) or not len(self.types):
-            raise InputError("the file holds no cells", f"Export the whole mesh. {DAMAGED}")
+            raise _no_cells()
         if (
             len(self.sizes) != len(self.types)
             or (self.sizes < 0).any()
@@ -58,6 +59,10 @@ class RawMesh:
                 if len(array.values) != len(count):
                     raise InputError(f"the array '{name}' does not fit the mesh", DAMAGED)
         return self
+
+
+def _no_cells() -> InputError:
+    return InputError("the file holds no cells", f"Export the whole mesh. {DAMAGED}")
 
 
 def _array(values: Any, names: Sequence[str | None] = ()) -> Array | None:
@@ -82,7 +87,7 @@ def from_pyvista(mesh: Any) -> RawMesh:
     if isinstance(mesh, pyvista.MultiBlock):
         return joined([from_pyvista(block) for block in mesh.recursive_iterator(skip_none=True)])
     if not mesh.n_points or not mesh.n_cells:
-        raise InputError("the file holds no cells", f"Export the whole mesh. {DAMAGED}")
+        raise _no_cells()
     grid = mesh if isinstance(mesh, pyvista.UnstructuredGrid) else mesh.cast_to_unstructured_grid()
     offsets: Ints = np.array(pyvista.convert_array(grid.GetCells().GetOffsetsArray()), np.int64)
     return RawMesh(
@@ -125,13 +130,10 @@ def from_meshio(mesh: Any) -> RawMesh:
     ).checked()
 
 
-UNKNOWN_CELLS = "Export linear or quadratic hexahedra, wedges, tetrahedra, pyramids or shells."
-
-
 def joined(pieces: Sequence[RawMesh], partitioned: bool = False) -> RawMesh:
     """Pieces as one mesh. An array that a piece lacks is NaN there."""
     if not pieces:
-        raise InputError("the file holds no cells", f"Export the whole mesh. {DAMAGED}")
+        raise _no_cells()
     if len(pieces) == 1:
         return pieces[0]
     points, cells = [len(piece.points) for piece in pieces], [len(piece.types) for piece in pieces]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Ints, Mask, places
 from fepost_readers.errors import InputError
 from fepost_readers.meshes.fields import Tensor, converter
 from fepost_readers.meshes.raw import RawMesh
@@ -54,8 +54,7 @@ class MeshStress:
     def _samples(
         self, raw: RawMesh, tensor: Tensor, values: Floats, present: Mask, given: frozenset[int]
     ) -> Iterator[Samples]:
-        cell_of = np.full(len(raw.types), -1)
-        cell_of[self.file_cells] = np.arange(len(self.file_cells))
+        cell_of = places(self.file_cells, len(raw.types))
         nodes = self.topology.node_of_point
         position: Position
         if tensor.at == "cells":

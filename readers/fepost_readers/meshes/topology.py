@@ -119,9 +119,8 @@ def _blocks(raw: RawMesh, node_of_point: Ints) -> dict[CellKind, tuple[Ints, Int
             raise InputError(
                 f"cells of VTK type {number} with {size} nodes are not read", UNKNOWN_CELLS
             )
-        cells = (
-            cells if ghosts is None else cells[ghosts[cells] % 2 != 1]
-        )  # copies of another piece's
+        if ghosts is not None:  # copies of another piece's cells
+            cells = cells[ghosts[cells] % 2 != 1]
         order = np.arange(NODE_COUNT[kind])
         if number in (_PIXEL, _VOXEL):
             order = np.array([0, 1, 3, 2, 4, 5, 7, 6])[:size]

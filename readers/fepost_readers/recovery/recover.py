@@ -24,7 +24,7 @@ from fepost_readers.recovery.samples import (
     batches,
     nodal_batches,
 )
-from fepost_readers.tensors import COMPONENTS, blank_partial, to_global
+from fepost_readers.tensors import COMPONENTS, IN_PLANE, blank_partial, to_global
 
 CENTROID_WARNING = (
     "Stress is given at element centroids, which underestimates the surface stress at a weld "
@@ -39,11 +39,10 @@ _MIXED_AXES = (
     "Nodal values were averaged over elements whose local axes differ, and are left out at "
     "those nodes. Write stress at the element nodes, without averaging."
 )
-_IN_PLANE = frozenset({0, 1, 3})
 _NEEDED = {
     "solid": ALL_COMPONENTS,
-    "plane-strain": _IN_PLANE | {2},
-    "axisymmetric": _IN_PLANE | {2},
+    "plane-strain": IN_PLANE | {2},
+    "axisymmetric": IN_PLANE | {2},
 }
 # The length of the mean of unit vectors that lie 15 degrees to either side of it.
 _SAME_AXES = np.cos(np.radians(15))
@@ -97,7 +96,7 @@ class _Recovery:
                 self.known |= fill
 
     def _complete(self, samples: Samples, behaviour: str) -> bool:
-        if missing := _NEEDED.get(behaviour, _IN_PLANE) - samples.given:
+        if missing := _NEEDED.get(behaviour, IN_PLANE) - samples.given:
             names = ", ".join(COMPONENTS[index] for index in sorted(missing))
             reason = f"The stress of {behaviour} elements lacks {names}. Write all its components."
             self.reasons[reason] = None
