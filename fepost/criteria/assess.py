@@ -91,6 +91,9 @@ def _warnings(assessor: Assessor, flags: dict[str, Mask], thickness: Floats) -> 
             f"The plate is thicker than {resistance.reference_thickness:g} mm, but this curve has "
             "no thickness correction by default. Set the weld's thickness_exponent, or set it to 0."
         )
+    curve = resistance.normal
+    if weld.method != "notch" and curve.name.startswith("IIW") and curve.fat > 160:
+        yield f"{curve.name} is a class for notch stress. It is unsafe on {weld.method} stress."
     if weld.method == "surface" and weld.curve is None and assessor.options.curve is None:
         yield "The default curve of a surface is that of unwelded metal. It is unsafe at welds."
     if material.name == "aluminium" and material.yield_strength == type(material)().yield_strength:

@@ -13,11 +13,9 @@ from fepost.criteria.criterion import Criterion, Verdict, worst_of
 from fepost.criteria.flags import parallel_is_worse, validity
 from fepost.criteria.kernels.history import Layout, Loads, pack
 from fepost.criteria.kernels.miner import NO_CREDIT
-from fepost.criteria.planes import normal_weights, shear_weights
 from fepost.criteria.proportionality import non_proportionality
 from fepost.criteria.shape import PAR
-from fepost.criteria.shear_planes import deviation
-from fepost.criteria.solve import at_largest, highest_angles
+from fepost.criteria.surface_axes import turned, turned_to_main_stress
 from fepost.criteria.table import CURVE_KEYS, options_for, resistance_for
 from fepost.criteria.trace import Trace
 from fepost.job.assessment import CriterionOptions
@@ -70,21 +68,19 @@ class Assessor:
         _, loads, layout = self.duties[0]
         if len(loads.states) or loads.samples < 1000:
             return None
-        alone, slope = (
-            np.eye(len(self.duty.loads))[..., None] * [1.0, 0, 0],
+        each_alone = np.eye(len(self.duty.loads))[..., None] * [1.0, 0, 0]
+        counted, slope = (
+            count_components(each_alone, loads, layout)[0],
             self.resistance.parallel.slope,
         )
-        return np.asarray(
-            count_components(alone, loads, layout)[0].powers(slope).sum(axis=1) ** (1 / slope)
-        )
+        return np.asarray(counted.powers(slope).sum(axis=1) ** (1 / slope))
 
     @property
     def settings(self) -> dict[str, Any]:
         unused = set(CURVE_KEYS) - set(self.criterion.curves)
+        figures = self.resistance.settings()
         return {
-            **{
-                key: value for key, value in self.resistance.settings().items() if key not in unused
-            },
+            **{key: value for key, value in figures.items() if key not in unused},
             "gamma_f": self.job.assessment.gamma_f,
             "stress_factor": self.weld.stress_factor,
             **{key: getattr(self.options, key) for key in self.criterion.options},
@@ -117,14 +113,14 @@ class Assessor:
             case = self.case(stress, thickness, trace or Trace())
             turn: Floats = np.zeros(len(stress))
             if self.weld.method == "surface":
-                case, turn = _turned_to_main_stress(case)
+                case, turn = turned_to_main_stress(case)
             verdict = self._worst_with_each_event_alone(case)
             measure = verdict.non_proportionality
             measure = non_proportionality(case, case.ones) if measure is None else measure
             flags = {**verdict.flags, **validity(self.criterion, case, verdict, measure, thickness)}
             if case.ignored_parallel is not None:
                 flags["parallel-stress"] = parallel_is_worse(case, verdict, self.load_sizes)
-        plane = None if verdict.plane is None else _turned(verdict.plane, turn)
+        plane = None if verdict.plane is None else turned(verdict.plane, turn)
         return replace(verdict, plane=plane, non_proportionality=measure, flags=flags)
 
     def _worst_with_each_event_alone(self, case: Case) -> Verdict:
@@ -165,26 +161,3 @@ def _in_terms_of(case: Case, part: Case, verdict: Verdict) -> Verdict:
     if verdict.stress_range is None or not part.duty.constant_amplitude:
         return verdict
     return replace(verdict, stress_range=range_of(case, verdict.damage))
-
-
-def _turned_to_main_stress(case: Case) -> tuple[Case, Floats]:
-    """Away from welds no direction is special, so x is where the normal stress varies most."""
-    covariance = np.einsum("g,pgij->pij", case.layout.repeats, case.moments[1])[:, None]
-
-    def size(theta: Floats) -> Floats:
-        return deviation(covariance, normal_weights(theta))
-
-    thetas = highest_angles(size, case.points, 2, 24)
-    sizes, mean = size(thetas), np.einsum("g,pgi->pi", case.layout.repeats, case.moments[0])
-    # In pure shear two directions tie, and the one with more tension is taken.
-    tied = sizes >= (1 - 1e-6) * sizes.max(axis=1, keepdims=True)
-    tension = np.einsum("pki,pi->pk", normal_weights(thetas), mean)
-    turn = at_largest(np.where(tied, tension, -np.inf), thetas)
-    axes = normal_weights(turn), normal_weights(turn + np.pi / 2), shear_weights(turn)
-    return replace(case, unit_stress=case.unit_stress @ np.stack(axes, axis=-1)), turn
-
-
-def _turned(vectors: Floats, angle: Floats) -> Floats:
-    x, y, z = vectors.T
-    cosine, sine = np.cos(angle), np.sin(angle)
-    return np.stack([x * cosine - y * sine, x * sine + y * cosine, z], axis=-1)

@@ -20,6 +20,7 @@ FLAGS = {
     "long-life": "The life is beyond the 3e5 cycles up to which it fits as-welded tests.",
     "low-cycle": "The life is below 1e4 cycles, where the S-N curves do not hold.",
     "above-yield": "A range exceeds 1.5 fy, or 1.5 fy / sqrt(3) in shear.",
+    "peak-above-yield": "The stress itself exceeds 1.5 fy. fepost checks no static strength.",
     "parent-metal": "The curve of the unwelded metal gives a shorter life.",
     "thin-plate": "The 1 mm notch is not meant for plates thinner than 5 mm.",
     "peak-limited": "The mean or peak term is held at 10 times the range it is added to.",
@@ -58,6 +59,8 @@ def validity(
     else:
         largest = np.max([perp.spans, par.spans, np.sqrt(3) * tau.spans], axis=(0, 2))
         flags["above-yield"] = largest > 1.5 * yield_strength
+        peak = np.max([abs(part.extents) for part in (perp, par, tau)], axis=(0, 2, 3))
+        flags["peak-above-yield"] = (peak > 1.5 * yield_strength) & ~flags["above-yield"]
     if weld.method in ("nominal", "hot-spot"):
         in_reach = perp.spans[:, -1] > curves.parent.strength(curves.parent.knee) / curves.gamma_m
         scale = np.where(in_reach, curves.gamma_m, np.nan)

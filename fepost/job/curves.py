@@ -34,6 +34,8 @@ class Curve(Record):
                 raise ValueError("a curve needs `fat` and `slope`, or a `name`. Add them")
             if self.knee is None and (self.slope_after or self.slope_after_constant):
                 raise ValueError("a second slope needs a knee. Add `knee`, in cycles")
+        if self.fat is not None and self.fat > 1e5:
+            raise ValueError("`fat` is in MPa, whatever the model's units. Give a class such as 90")
         for key in ("knee", "fatigue_limit", "cutoff"):
             cycles = getattr(self, key)
             if cycles is not None and cycles < 1e4:

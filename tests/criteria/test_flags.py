@@ -102,6 +102,12 @@ CASES = {
         (with_a_step(300), {}),
         (with_a_step(0), {}),
     ),
+    "peak-above-yield": (
+        ("iiw", "findley"),
+        (harmonic([5, 0, 0], means=[-530, 0, 0]), {}),
+        (harmonic([5, 0, 0], means=[525, 0, 0]), {}),
+        (harmonic([5, 0, 0], means=[900, 0, 0]), NOTCH),
+    ),
     "slow-step": (
         ("mwcm", "eesh", "von-mises"),
         (cases.measured(TURNING + np.outer(np.arange(len(TURNING)) > 2400, [300, 0, 0])), {}),
@@ -166,3 +172,11 @@ def test_forcing_the_comparison_value(keys, limit):
 def test_small_cycles_do_not_hide_a_short_life():
     event = cases.measured([-900, 900] + [0, 1] * 50)
     assert "low-cycle" in cases.flags("iiw", [[1, 0, 0]], event, **NOTCH)
+
+
+def test_a_notch_class_on_other_stress_is_warned_of():
+    def warnings(**keys):
+        return " ".join(outcome("iiw", COMPONENTS, BENDING, **keys).warnings)
+
+    assert "class for notch stress" in warnings(curve="IIW 225")
+    assert not warnings(curve="IIW 225", **NOTCH)

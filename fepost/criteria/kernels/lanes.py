@@ -1,6 +1,6 @@
 """Operations on `LANES` neighbouring samples at once, which numba does not find by itself.
 
-They are plain LLVM vector code, and so run on any processor. Each touches `LANES` places
+They are written as LLVM vector code, for any processor. Each touches `LANES` places
 whatever the array's length: make arrays with `new_signals`, which leaves room behind them.
 """
 
@@ -45,20 +45,23 @@ def keep(typing: Any, signal: Any, start: Any, bits: Any, kept: Any, end: Any) -
     """Copies signal[start + j] for each set bit j to kept[end:], and returns the new end."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        source, at, chosen, target, filled = arguments
-        width = 512 // signal.dtype.bitwidth  # the widest register; LLVM splits more poorly
+        source, start, chosen, target, filled = arguments
+        # Only AVX-512 packs a register in one step, and LLVM aborts on the operation elsewhere.
+        packs = "+avx512f" in context.codegen().magic_tuple()[-1].split(",")
+        width = 512 // signal.dtype.bitwidth if packs else 1
         for lane in range(0, LANES, width):
-            here = builder.add(at, at.type(lane))
+            here = builder.add(start, start.type(lane))
             values = _load(context, builder, signal, source, here, width)
             part = builder.trunc(builder.lshr(chosen, chosen.type(lane)), ir.IntType(width))
-            mask = builder.bitcast(part, ir.VectorType(ir.IntType(1), width))
-            nothing = ir.Constant(values.type, None)
-            packed = _call(
-                builder, "experimental.vector.compress", values.type, values, mask, nothing
-            )
+            added = builder.zext(part, filled.type)
+            if packs:
+                mask = builder.bitcast(part, ir.VectorType(ir.IntType(1), width))
+                operands = values, mask, ir.Constant(values.type, None)
+                values = _call(builder, "experimental.vector.compress", values.type, *operands)
+                added = builder.ctpop(added)
             address = _address(context, builder, kept, target, filled)
-            builder.store(packed, builder.bitcast(address, values.type.as_pointer()), align=1)
-            filled = builder.add(filled, builder.ctpop(builder.zext(part, filled.type)))
+            builder.store(values, builder.bitcast(address, values.type.as_pointer()), align=1)
+            filled = builder.add(filled, added)
         return filled
 
     if signal.dtype != kept.dtype:

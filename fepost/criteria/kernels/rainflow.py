@@ -6,64 +6,24 @@ a cycle closes. So sweeps first remove the inner cycles, and the stack counts wh
 """
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from fepost.criteria.kernels.compiler import entry_kernel, kernel, small_kernel
-from fepost.criteria.kernels.history import CLOSED, HARMONIC, Layout, extent
-from fepost.criteria.kernels.lanes import (
-    LANES,
-    above,
-    first_bit,
-    highest,
-    keep,
-    new_signals,
-    reaching,
+from fepost.criteria.kernels.compiler import kernel, small_kernel
+from fepost.criteria.kernels.cycles import (
+    EVERY_TIME,
+    OPENED,
+    REVERSALS,
+    SPARE,
+    TURNED,
+    Cycles,
+    Scratch,
+    record,
 )
+from fepost.criteria.kernels.history import CLOSED, HARMONIC, Layout, extent
+from fepost.criteria.kernels.lanes import LANES, above, keep
+from fepost.criteria.kernels.loops import at_crossing, first_reaching, peak_between
 from fepost_readers.arrays import Floats, Ints
-
-unsigned = np.uint64  # as an index, it spares numba's test for counting from the end
-
-
-class Cycles(NamedTuple):
-    """Room for counted cycles. A signal has at most one more than it has samples."""
-
-    ranges: Floats
-    highs: Floats
-    counts: Floats
-    peaks: Floats
-    """The companion signal's largest value over each cycle's whole closed loop."""
-
-
-class Scratch(NamedTuple):
-    """Rows for one signal's reversals, for their times, and for what is made of them."""
-
-    levels: Floats
-    times: Ints
-
-
-REVERSALS, SPARE, OPENED, TURNED, EVERY_TIME = range(5)
-
-
-@entry_kernel
-def with_room(cycles: Cycles, used: int, needed: int) -> Cycles:
-    """The same cycles, with room for `needed` after the first `used`."""
-    if used + needed <= len(cycles.ranges):
-        return cycles
-    room = np.empty((4, 2 * used + needed), cycles.ranges.dtype)
-    for row, column in enumerate(cycles):
-        for cycle in range(used):
-            room[row, cycle] = column[cycle]
-    return Cycles(room[0], room[1], room[2], room[3])
-
-
-@entry_kernel
-def new_scratch(samples: int, kind: Any) -> Scratch:
-    times = new_signals(5, samples, np.int32)
-    for time in range(samples):
-        times[EVERY_TIME, time] = time
-    return Scratch(new_signals(4, samples, kind), times)
 
 
 @kernel
@@ -93,7 +53,7 @@ def count_duty(
             peak = extent(companion[start:stop], kind)[1]
         if kind == HARMONIC:
             low, high = extent(values, kind)
-            found = _record(cycles, found, low, high, repeats, peak)
+            found = record(cycles, found, low, high, repeats, peak)
         else:
             levels, times = scratch.levels[REVERSALS], scratch.times[REVERSALS]
             left = find_reversals(
@@ -107,7 +67,7 @@ def count_duty(
         lowest, highest, duty_peak = min(lowest, low), max(highest, high), max(duty_peak, peak)
     found = ends[segments]
     if transitions > 0:
-        found = _record(cycles, found, lowest, highest, transitions, duty_peak)
+        found = record(cycles, found, lowest, highest, transitions, duty_peak)
     ends[segments + 1], extents[segments, 0], extents[segments, 1] = found, lowest, highest
 
 
@@ -204,11 +164,13 @@ def _record_pairs(
         for pair in range(pairs):
             sign = math.copysign(1, opened[pair] - turned[pair])
             if opened[pair] != turned[pair]:
-                closed_at[pair] = _first_reaching(signal, closed_at[pair], sign, opened[pair])
+                closed_at[pair] = first_reaching(signal, closed_at[pair], sign, opened[pair])
         for pair in range(pairs):
-            peaks[pair] = _highest(companion, offset + opened_at[pair], offset + closed_at[pair])
+            peaks[pair] = peak_between(
+                companion, offset + opened_at[pair], offset + closed_at[pair]
+            )
         for pair in range(pairs):
-            at_close = _at_crossing(signal, companion, offset, closed_at[pair], opened[pair])
+            at_close = at_crossing(signal, companion, offset, closed_at[pair], opened[pair])
             peak = at_close if at_close > peaks[pair] else peaks[pair]
             peaks[pair] = peak if opened[pair] != turned[pair] else 0
     return found + pairs
@@ -258,19 +220,19 @@ def _stack(
         while depth > 1 and sign * level >= sign * stack[depth - 2]:
             opened, turned, loop_peak = stack[depth - 2], stack[depth - 1], 0.0
             if depth == 2 and not closed:
-                found = _record(cycles, found, opened, turned, repeats / 2, between[0])
+                found = record(cycles, found, opened, turned, repeats / 2, between[0])
                 stack[0], depth = turned, 1
                 continue
             if len(companion) > 0:
-                reached = _first_reaching(signal, time, sign, opened)
-                run = _highest(companion, offset + time + 1, offset + reached)
-                at_close = _at_crossing(signal, companion, offset, reached, opened)
+                reached = first_reaching(signal, time, sign, opened)
+                run = peak_between(companion, offset + time + 1, offset + reached)
+                at_close = at_crossing(signal, companion, offset, reached, opened)
                 loop_peak = max(peak, between[depth - 2], run, at_close)
                 peak = max(loop_peak, between[depth - 3]) if depth > 2 else at_close
                 time = reached - 1
-            found, depth = _record(cycles, found, opened, turned, repeats, loop_peak), depth - 2
+            found, depth = record(cycles, found, opened, turned, repeats, loop_peak), depth - 2
         if len(companion) > 0:
-            peak = max(peak, _highest(companion, offset + time + 1, offset + times[at] + 1))
+            peak = max(peak, peak_between(companion, offset + time + 1, offset + times[at] + 1))
             time = times[at]
         last = level
 
@@ -279,44 +241,8 @@ def _stack(
     if not closed and last != stack[depth - 1]:
         stack[depth], between[depth - 1] = last, peak
         for at in range(depth):
-            found = _record(cycles, found, stack[at], stack[at + 1], repeats / 2, between[at])
+            found = record(cycles, found, stack[at], stack[at + 1], repeats / 2, between[at])
     return found
-
-
-@small_kernel
-def _record(cycles: Cycles, at: int, one: float, other: float, count: float, peak: float) -> int:
-    cycles.ranges[at], cycles.highs[at] = abs(one - other), max(one, other)
-    cycles.counts[at], cycles.peaks[at] = count, peak
-    return at + 1
-
-
-@small_kernel
-def _first_reaching(signal: Floats, after: int, sign: float, level: float) -> int:
-    """The first sample after `after` that is back at `level` or past it. There must be one."""
-    time = after + 1
-    reached = reaching(signal, time, sign, sign * level)
-    while not reached:
-        time += LANES
-        reached = reaching(signal, time, sign, sign * level)
-    return int(time + first_bit(reached))
-
-
-@small_kernel
-def _highest(signal: Floats, start: int, stop: int) -> float:
-    peak = highest(signal, start, stop - start)
-    while stop - start > LANES:
-        start += LANES
-        peak = max(peak, highest(signal, start, stop - start))
-    return float(peak)
-
-
-@small_kernel
-def _at_crossing(signal: Floats, companion: Floats, offset: int, time: int, level: float) -> float:
-    """The companion where the signal passes `level`, on its way to the sample `time`."""
-    now, before = unsigned(time), unsigned(time - 1 if time else len(signal) - 1)
-    part = (level - signal[before]) / (signal[now] - signal[before])
-    earlier, later = companion[unsigned(offset) + before], companion[unsigned(offset) + now]
-    return float(earlier + part * (later - earlier))
 
 
 @kernel

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.criteria.kernels.compiler import entry_kernel, kernel, small_kernel
+from fepost.criteria.kernels.cycles import Cycles, Scratch, new_scratch, with_room
 from fepost.criteria.kernels.history import (
     CACHED_SAMPLES,
     CLOSED,
@@ -16,14 +17,7 @@ from fepost.criteria.kernels.history import (
 )
 from fepost.criteria.kernels.lanes import new_signals
 from fepost.criteria.kernels.planes.stress import dot
-from fepost.criteria.kernels.rainflow import (
-    Cycles,
-    Scratch,
-    count_duty,
-    find_reversals,
-    new_scratch,
-    with_room,
-)
+from fepost.criteria.kernels.rainflow import count_duty, find_reversals
 from fepost_readers.arrays import Floats, Ints
 
 PHASES = 240

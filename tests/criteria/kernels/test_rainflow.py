@@ -1,5 +1,8 @@
 """The counting kernel against the `rainflow` package, and its loops against a naive search."""
 
+import os
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -145,3 +148,18 @@ def test_a_plateau_at_the_top_belongs_to_the_largest_loop():
     for shift in range(5):
         signal, companion = np.roll([[1, 0, 1, 1, 1], [0, 0, 0, 7, 0]], shift, axis=1)
         assert list(count_loops(unit, x, y, *packed("closed", signal, companion)).peaks) == [7]
+
+
+def test_counting_without_the_vector_instructions_of_this_processor(tmp_path):
+    plain = {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": "",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", __file__, "-k", "not this_processor"],
+        env=os.environ | plain,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr

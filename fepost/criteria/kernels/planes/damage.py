@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.criteria.kernels.compiler import entry_kernel, kernel, vector_kernel
+from fepost.criteria.kernels.cycles import Cycles, Scratch, new_scratch
 from fepost.criteria.kernels.history import Layout, Loads, resolve
 from fepost.criteria.kernels.lanes import new_signals
 from fepost.criteria.kernels.miner import NO_CREDIT, Figures, credit_mean_stress, miner_sum
@@ -22,7 +23,7 @@ from fepost.criteria.kernels.planes.stress import (
     steepest_tilt,
     surface_weights,
 )
-from fepost.criteria.kernels.rainflow import Cycles, Scratch, count_duty, new_scratch
+from fepost.criteria.kernels.rainflow import count_duty
 from fepost_readers.arrays import Floats, Ints
 
 NOTHING = -1e9  # stands for the logarithm of zero
