@@ -83,3 +83,34 @@ def tube_in_tension(notched, sectors=None):
     parts = [calculix.Part("C3D20R" if sectors else "CAX8R", elements)]
     boundary = [f"FIXED, 1, {3 if sectors else 2}"]
     return calculix.deck("Tube on a flange in tension", points, parts, sets, boundary, steps)
+
+
+def keyhole(layers=0):
+    """A disc pulled across a slit that ends in a keyhole: in plane strain, or in bricks."""
+    half_gap, around = 0.05, 32
+    start = np.arcsin(half_gap / NOTCH)
+    angles = np.linspace(start - np.pi, np.pi - start, around + 1)
+    shares = graded(1, 0.012, 10)
+
+    def place(i, j):
+        angle = at(angles, j)
+        rim = np.array([np.cos(angle), np.sin(angle)])
+        # The outline is round, and the two faces of the slit are parallel.
+        outer = 12 * rim
+        outer[1] -= 11 * half_gap * (j / around * 2 - 1)
+        return NOTCH * rim + at(shares, i) * (outer - NOTCH * rim)
+
+    quads = grid(place, len(shares) - 1, around)
+    if layers:
+        points, elements = merge(sweep(quads, lambda *p: p, np.linspace(0, 6, layers + 1)))
+    else:
+        points, elements = merge([np.c_[quad, np.zeros(8)] for quad in quads])
+    x, y, z = points.T
+    outline = np.hypot(x, y) > 11.3
+    sets = {"FIXED": outline & (y < -8), "PULLED": outline & (y > 8), "ENDS": (z == 0) | (z == 6)}
+    boundary = ["FIXED, 1, 2", "ENDS, 3, 3"] if layers else ["FIXED, 1, 2"]
+    parts = [
+        calculix.Part("C3D20" if layers else "CPE8", elements, thickness=None if layers else 1.0)
+    ]
+    forces = nodal_forces(points, elements, sets["PULLED"], lambda _: (0, 1, 0))
+    return calculix.deck("Keyhole", points, parts, sets, boundary, {"Opening": forces})

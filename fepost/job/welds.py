@@ -87,6 +87,11 @@ class Weld(Record):
             return {**keys, "nodes": AUTO}
         return keys
 
+    @field_validator("nodes", mode="before")
+    @classmethod
+    def _auto_in_any_case(cls, nodes: Any) -> Any:
+        return AUTO if isinstance(nodes, str) and nodes.lower() == AUTO else nodes
+
     @field_validator("extrapolation")
     @classmethod
     def _is_a_rule(cls, text: str) -> str:

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from fepost.welds.graphs import components
 from fepost.welds.skin import Skin
 from fepost.welds.surface import WIDTH, in_plane
-from fepost.welds.vectors import any_tangent, dot, unit
+from fepost.welds.vectors import angle, any_tangent, batches, dot, unit
 from fepost_readers.arrays import Floats, Ints
+
+_NOTICEABLE = 0.5
+"""Degrees by which the normal turns within a facet."""
 
 
 def node_normals(skin: Skin, faces: Ints) -> Floats:
@@ -31,6 +35,28 @@ def at_centres(skin: Skin, faces: Ints, normals: Floats) -> Floats:
     axes = gradients @ nodes
     normal = unit(np.cross(axes[:, 0], axes[:, 1]))
     return largest(tensors(gradients, nodes, normals[:, :4]), normal)[0]
+
+
+def blend_nodes(skin: Skin, radius: float) -> Ints:
+    """Nodes on concave surfaces of up to this radius that run out smoothly into a plate.
+
+    The bore of a tube and a hole do not: they end at creases.
+    """
+    surface = skin.surface
+    turns = np.zeros(len(surface.facets), bool)
+    for facets in batches(len(turns)):
+        normals = skin.normals(3 * facets[:, None] + np.arange(3))
+        turns[facets] = angle(normals[:, :1], normals[:, 1:]).max(axis=1) > _NOTICEABLE
+    faces = np.unique(surface.face_of[::3][turns])
+    curvature = np.zeros(len(surface.faces))
+    curvature[faces] = at_centres(skin, faces, node_normals(skin, faces))
+    smooth = np.flatnonzero(~skin.crease & surface.on_face_edge)
+    own, other = surface.face_of[smooth], surface.face_of[surface.twin[smooth]]
+    region = components(len(curvature), own, other)
+    has_plate = np.bincount(region, curvature * radius < 0.25)[region] > 0
+    # A single face may be curved by a rough mesh alone.
+    rounded = (curvature * radius > 0.95) & has_plate
+    return np.unique(surface.start[smooth[rounded[own] & rounded[other]]])
 
 
 def largest(tensor: Floats, normal: Floats) -> tuple[Floats, Floats]:

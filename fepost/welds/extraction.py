@@ -10,7 +10,7 @@ from fepost.welds.checks import flag_warnings, implausible_size, implausible_thi
 from fepost.welds.plan import Plan
 from fepost.welds.planning import Planning, placed
 from fepost.welds.points import ReadOut, WeldPoints
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Mask
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel, Stress
 
@@ -33,12 +33,17 @@ def extract(
         return []
     first, *others = Planning(model, mm).of_all(on_model)
     plans = [first.warning(*implausible_size(model, mm)), *others]
-    readings = [_Reading(plan, len(to_mpa)) for plan in plans]
+    on_shell = model.used_by(["shell"])
+    readings = [_Reading(plan, len(to_mpa), on_shell) for plan in plans]
+    from_centroids, always_zero = np.zeros(len(on_shell), bool), np.ones(len(on_shell), bool)
+    from_centroids[model.one_point_nodes] = True
     for load, (stress, factor) in enumerate(zip(stresses, to_mpa, strict=True)):
+        from_centroids[stress.from_centroids] = True
+        always_zero &= np.bincount(stress.zero_filled, minlength=len(on_shell)) > 0
         for reading in readings:
             with placed(reading.plan.points.name):
                 reading.add(load, stress, factor, f"'{names[load]}'" if names else str(load + 1))
-    return [reading.points() for reading in readings]
+    return [reading.points(from_centroids, always_zero) for reading in readings]
 
 
 def find_welds(model: FEModel, weld: Weld, mm: float) -> list[WeldPoints]:
@@ -52,8 +57,9 @@ def find_welds(model: FEModel, weld: Weld, mm: float) -> list[WeldPoints]:
 class _Reading:
     """The stress at one plan's stations, as the loads come in."""
 
-    def __init__(self, plan: Plan, loads: int) -> None:
+    def __init__(self, plan: Plan, loads: int, on_shell: Mask) -> None:
         self.plan = plan
+        self.is_nodal = ~on_shell[plan.nodes]
         self.stress = np.empty((*plan.rows.shape[:2], loads, 3))
         self.traction = np.zeros(plan.rows.shape[:2])
         """The largest so far, over the peak stress of its load."""
@@ -64,7 +70,9 @@ class _Reading:
             self.plan = self.plan.for_stress(self.plan, stress)
         plan, weld = self.plan, self.plan.points.weld
         plane, traction = plan.read(plan.source(stress))
-        missing = plan.valid & ~np.isfinite(plane).all(axis=(1, 2))
+        # The read-out may pass the toe by, but a solution that fails there cannot be trusted.
+        at_toe = self.is_nodal & ~np.isfinite(stress.nodal[plan.nodes]).all(axis=1)
+        missing = plan.valid & (at_toe | ~np.isfinite(plane).all(axis=(1, 2)))
         # Results on part of the mesh are no fault if the whole surface is only screened.
         is_screening = weld.method == "surface" and weld.nodes == AUTO
         if missing.any() and (missing.all() or not is_screening):
@@ -81,8 +89,14 @@ class _Reading:
         if (peak := _largest_principal(combined[usable]).max(initial=0)) > 0:
             self.traction[usable] = np.maximum(self.traction[usable], traction[usable] / peak)
 
-    def points(self) -> WeldPoints:
-        plan, stations = self.plan.refusing("no-stress", self.missing), self.stress
+    def points(self, from_centroids: Mask, always_zero: Mask) -> WeldPoints:
+        """The masks are over the model's nodes."""
+        plan, stations = self.plan, self.stress
+        zero = always_zero[plan.nodes] & plan.valid
+        if plan.for_stress is None:  # its rows are nodes
+            zero |= plan.depends_on(always_zero)
+        plan = plan.refusing("no-stress", self.missing | zero)
+        plan = plan.flagging("centroid-stress", from_centroids[plan.nodes] & plan.valid)
         stations[~plan.valid] = np.nan
         points = plan.points
         if plan.choose_station:

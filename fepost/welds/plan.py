@@ -12,6 +12,8 @@ from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.model import Stress
 from fepost_readers.tensors import MATRIX
 
+NEGLIGIBLE = 2e-3
+"""A weight that only comes from rounded coordinates, or from a path along an edge."""
 _THICKNESS_TOLERANCE = 0.1
 
 
@@ -93,6 +95,11 @@ class Plan:
             distances=None if self.distances is None else self.distances[kept],
             measures={flag: values[kept] for flag, values in self.measures.items()},
         )
+
+    def depends_on(self, rows: Mask) -> Mask:
+        """(points,) whether a point that is still valid needs any of these rows."""
+        needed = (np.abs(self.shape) > NEGLIGIBLE) & rows[self.rows]
+        return np.asarray(needed.any(axis=(1, 2)) & self.valid)
 
     def read(self, source: Floats) -> tuple[Floats, Floats]:
         """Plane stress (points, stations, 3) and the size of the traction (points, stations)."""

@@ -82,7 +82,7 @@ class Planning:
         }.get(weld.method, "A rounded toe, or one of a tied part, needs a node set in `nodes`.")
         raise InputError(
             "; ".join([f"the search finds no {sought}", *implausible_size(self.model, self.mm)]),
-            remedy,
+            self.model.deck_problem or remedy,
         )
 
     def _named(self, weld: Weld) -> list[Plan]:

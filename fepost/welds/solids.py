@@ -9,6 +9,7 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.job.welds import Weld
 from fepost.welds import thickness
 from fepost.welds.boundary import free_faces
+from fepost.welds.curvature import blend_nodes
 from fepost.welds.graphs import components, least_by, split_by
 from fepost.welds.hot_spot import extrapolated, rule_of, thickness_in_use
 from fepost.welds.linearisation import linearised
@@ -23,6 +24,9 @@ from fepost.welds.vectors import norm
 from fepost_readers.arrays import Ints
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
+
+_WIDEST_BLEND = 30.0
+"""The largest radius, in mm, that could be a rounded toe or a concave weld."""
 
 
 class Solids:
@@ -107,11 +111,18 @@ class Solids:
         """A warning if the model also has toes of the kind that this search does not look for."""
         if weld.method == "notch":
             kind, nodes = "sharp concave edges", self.skin.surface.start[self.skin.concave]
+            remedy = 'toes there need method = "hot-spot"'
         else:
-            kind, nodes = "rounded notches", rounded_nodes(self.skin, 1 / self.mm)
+            kind, nodes = (
+                "rounded notches or blends",
+                blend_nodes(self.skin, _WIDEST_BLEND / self.mm),
+            )
+            remedy = (
+                'toes there need method = "notch", or the line where they run out as a node set'
+            )
         return tuple(
             f"the model also has {kind}, as at node {self.model.label(node)}, "
-            f"which a {weld.method} search passes over"
+            f"which a {weld.method} search passes over; {remedy}"
             for node in np.sort(nodes)[:1]
         )
 
@@ -152,7 +163,11 @@ class Solids:
         on_edge = plate.on_edge & (weld.method == "hot-spot" and not for_edges)
         plan = plan.flagging("plate-edge", on_edge)
         plan = plan.flagging("side-uncertain", found.uncertain)
-        return plan.checking_thickness(measured)
+        halved = thickness.on_symmetry(skin, toes, plate.depth, self.model.held) & (not for_edges)
+        if weld.thickness is None:
+            return plan.flagging("half-thickness", halved, measured)
+        # A stated thickness may be that of the whole plate, or of a plate on a sliding support.
+        return plan.checking_thickness(np.where(halved & (used > 1.5 * measured), 2, 1) * measured)
 
 
 def _one_each(plan: Plan, line: Ints) -> list[Plan]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.welds.graphs import split_by
-from fepost.welds.rays import facet_normals, look_through, sound
+from fepost.welds.rays import centres, facet_normals, first_hits, look_through, sound
 from fepost.welds.skin import Skin
 from fepost.welds.toes import Toes
 from fepost.welds.vectors import angle, dot, unit
@@ -119,3 +119,16 @@ def _filled(line: Ints, depth: Floats) -> Floats:
         if 0 < len(known) < len(nodes):
             depth[nodes] = np.interp(nodes, known, depth[known])
     return depth
+
+
+def on_symmetry(skin: Skin, toes: Toes, depth: Floats, held: Mask | None) -> Mask:
+    """(toe nodes,) whether the far side is held as a plane of symmetry or antisymmetry is."""
+    if held is None:
+        return np.zeros(len(depth), bool)
+    surface, facets = skin.surface, toes.corners // 3
+    down, reach = -facet_normals(skin, facets), 1.2 * np.nan_to_num(depth)
+    far = first_hits(surface, centres(surface, facets), down, reach, leaving=True)[0]
+    axes, normal = held[surface.facets[far]].all(axis=1), np.abs(down) > 0.98
+    symmetric = (axes & normal).any(axis=1) & ~axes.all(axis=1)
+    antisymmetric = (axes != normal).all(axis=1) & normal.any(axis=1)
+    return np.asarray((far >= 0) & (symmetric | antisymmetric))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Ints, Mask, places
 from fepost_readers.errors import InputError
 from fepost_readers.labels import Lookup, qualified
 
@@ -87,9 +87,16 @@ def stress_on(model: "FEModel", other: "FEModel", order: Ints | None, stress: "S
     `order` is what `model.require_same_mesh(other)` gave. Cells may be listed differently even
     where the nodes are not, and a shell whose normal is reversed has its faces exchanged.
     """
-    nodal = stress.nodal if order is None else stress.nodal[order]
+    if order is not None:
+        place = places(order, len(order))
+        stress = replace(
+            stress,
+            nodal=stress.nodal[order],
+            from_centroids=place[stress.from_centroids],
+            zero_filled=place[stress.zero_filled],
+        )
     if not stress.top and not stress.bottom:
-        return replace(stress, nodal=nodal)
+        return stress
     order = np.arange(len(model.points)) if order is None else order
     our_keys, their_keys = _node_keys(model, order)
     ours, theirs = _cell_keys(model, our_keys), _cell_keys(other, their_keys)
@@ -112,4 +119,4 @@ def stress_on(model: "FEModel", other: "FEModel", order: Ints | None, stress: "S
             for target, same, flipped in ((top, upper, lower), (bottom, lower, upper)):
                 values = target.setdefault(index, np.full((*block.nodes.shape, 6), np.nan))
                 values[rows] = np.where(kept, same, flipped)
-    return replace(stress, nodal=nodal, top=top, bottom=bottom)
+    return replace(stress, top=top, bottom=bottom)

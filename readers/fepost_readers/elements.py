@@ -18,6 +18,9 @@ Behaviour = Literal[
     "surface", "line",
 ]  # fmt: skip
 
+FLAT = ("plane-stress", "plane-strain", "axisymmetric")
+"""The behaviours of 2D sections."""
+
 NODE_COUNT: dict[CellKind, int] = {
     "hex8": 8, "hex20": 20, "wedge6": 6, "wedge15": 15, "tet4": 4, "tet10": 10,
     "pyramid5": 5, "pyramid13": 13, "tri3": 3, "tri6": 6, "quad4": 4, "quad8": 8,
@@ -41,6 +44,7 @@ _FAMILIES: tuple[tuple[str, Behaviour, dict[int, CellKind]], ...] = (
     (r"CG?AX(\d)[A-Z]*", "axisymmetric", _FACES),
     (r"T[23]D(\d)[A-Z]*", "line", _LINES),
 )
+_ONE_POINT = r"(C3D8R|C3D4|(CPE|CPS|CAX)(4R|3))H?T?"
 _WITHOUT_SURFACE = r"SPRING|DASHPOT|MASS|ROTARYI|CONN|DCOUP|GAP|R[23B]\d?D|RAX|SFM|JOINT|HEATCAP"
 
 
@@ -65,3 +69,18 @@ def skipped_note(types: Iterable[str]) -> tuple[str, ...]:
     """A warning for elements that are left out, unless they are known to have no surface."""
     names = [name for name in sorted(set(types)) if not re.match(_WITHOUT_SURFACE, name)]
     return (f"Elements of type {', '.join(names)} are not read or assessed.",) if names else ()
+
+
+def has_one_point(name: str) -> bool:
+    """Whether an element type has a single integration point."""
+    return re.fullmatch(_ONE_POINT, name) is not None
+
+
+def one_point_note(types: Iterable[str]) -> tuple[str, ...]:
+    """A warning for elements with one integration point, whose nodal stress is no better."""
+    names = [name for name in sorted(set(types)) if has_one_point(name)]
+    note = (
+        f"{', '.join(names)} elements have stress only at their centroids, which "
+        "underestimates the surface stress at a weld. Use quadratic elements there."
+    )
+    return (note,) if names else ()

@@ -13,6 +13,7 @@ from fepost_readers.deck.cards import Cards
 from fepost_readers.deck.inp import read_deck
 from fepost_readers.deck.records import Deck, UnsuitableDeck
 from fepost_readers.deck.sets_only import with_sets
+from fepost_readers.elements import one_point_note
 from fepost_readers.errors import InputError
 from fepost_readers.files import reading, require_file
 from fepost_readers.meshes.libraries import MESHIO_FORMATS
@@ -73,7 +74,9 @@ def _with_deck(reader: Reader, path: Path, deck: Path, order: Sequence[str] | No
             return with_sets(model, deck, source)
     described = read_deck(deck, source)
     del source  # its text is as large as the mesh
-    return reader(path, described, order)
+    model = reader(path, described, order)
+    notes = dict.fromkeys((*model.notes, *one_point_note(described.types)))
+    return replace(model, notes=tuple(notes))
 
 
 def _with_deck_beside(reader: Reader, path: Path, component_order: Sequence[str] | None) -> FEModel:
@@ -87,7 +90,7 @@ def _with_deck_beside(reader: Reader, path: Path, component_order: Sequence[str]
     except UnsuitableDeck as error:
         problem = f"The deck was not used. {error}"
     model = reader(path, None, component_order)
-    return replace(model, deck_problem=problem, notes=(*model.notes, problem))
+    return replace(model, deck_problem=problem, notes=(problem, *model.notes))
 
 
 def is_result_file(path: Path) -> bool:

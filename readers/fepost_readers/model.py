@@ -1,24 +1,26 @@
 """The neutral model that every reader returns. Everything is in the file's own units."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints, Mask
-from fepost_readers.elements import Behaviour as Behaviour
-from fepost_readers.elements import CellKind as CellKind
+from fepost_readers.elements import Behaviour, CellKind
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.files import DAMAGED, UNFINISHED, reading
 from fepost_readers.labels import LARGEST_LABEL, Lookup
-from fepost_readers.tensors import COMPONENTS as COMPONENTS
 
 ASK_FOR_STRESS = (
     "Ask the solver for it: *EL FILE with S in CalculiX and Abaqus, or export the stress tensor "
     "with all its components."
 )
+
+
+def _no_nodes() -> Ints:
+    return np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,10 @@ class Stress:
     bottom: Mapping[int, Floats] = field(default_factory=dict)
     shells_averaged: bool = False
     """The file holds one value a node, so values on a junction mix its plates."""
+    from_centroids: Ints = field(default_factory=_no_nodes)
+    """Nodes whose stress was made of values at the centroids of cells."""
+    zero_filled: Ints = field(default_factory=_no_nodes)
+    """Nodes of cells whose stress is exactly zero, as converters write it for none."""
     notes: tuple[str, ...] = ()
     """What the user must know: an assumed component order, centroid values, and the like."""
     refusal: InputError | None = None
@@ -97,8 +103,14 @@ class FEModel:
     notes: tuple[str, ...] = ()
     deck_labels: Ints | None = None
     """(nodes,) where CalculiX has expanded shells: the deck's node that each node was made of."""
+    held: Mask | None = None
+    """(nodes, 3) whether the deck holds a node along x, y and z."""
+    one_point_nodes: Ints = field(default_factory=_no_nodes)
+    """Nodes of the deck's elements that have a single integration point."""
+    step_notes: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """Step number -> what the deck says against taking it as a unit load."""
     deck_problem: str = ""
-    """Why the deck of the same name was not used."""
+    """Why the deck of the same name was not used, or why the model cannot do without one."""
     unfinished: bool = False
     """The file was not closed, so its last increment may not be the end of its step."""
 
@@ -162,14 +174,21 @@ class FEModel:
         with reading(self.path, f"step {step.number}"):
             if not step.fields:
                 raise InputError(f"increment {step.increment} holds no stress", ASK_FOR_STRESS)
-            if field is not None:
-                return self.decode(
-                    step, _named(field, step.fields + step.other_fields, "stress tensor")
-                )
-            if len(step.fields) > 1:
-                remedy = f"Say which with `field`: {', '.join(step.fields)}."
-                raise InputError("the file has several stress tensors", remedy)
-            return self.decode(step, step.fields[0])
+            if field is None and len(step.fields) > 1:
+                raise InputError("the file has several stress tensors", self._which_field(step))
+            known = step.fields + step.other_fields
+            stress = self.decode(step, _named(field or known[0], known, "stress tensor"))
+        notes = self.step_notes.get(step.number, ()) if step.mode is None else ()
+        return replace(stress, notes=stress.notes + notes)
+
+    def _which_field(self, step: Step) -> str:
+        remedy = f"Say which with `field`: {', '.join(step.fields)}."
+        if {block.behaviour for block in self.cells} - {"line"} in ({"surface"}, {"shell"}):
+            remedy += (
+                " If they are the two faces of shells, give them one name with _top and _bottom "
+                "instead, such as S_top and S_bottom."
+            )
+        return remedy
 
     def require_sound(self) -> None:
         """Refuse a mesh without nodes, or with coordinates that no structure has."""
@@ -223,8 +242,12 @@ class FEModel:
         for label in labels:
             found = self.nodes_labelled(label)
             if not len(found):
-                span = f"{self.labels.min()} to {self.labels.max()}"
+                span = f"{self.labels.min()} and {self.labels.max()}"
                 remedy = f"Check the label: those of this model lie between {span}."
+                if not str(label).strip()[-1:].isdigit() or str(label).upper() in self.node_sets:
+                    remedy = (
+                        "A list holds node labels. Name a set without brackets, one for each weld."
+                    )
                 raise InputError(f"there is no node {label}", remedy, self.path)
             if self.node_instance is not None and np.ptp(self.node_instance[found]):
                 remedy = f"Write one of: {_listed([self.label(index) for index in found])}."
@@ -244,6 +267,9 @@ class FEModel:
         try:
             return sets[_named(name, sets, what, self.path)]
         except InputError as error:
+            if sets is self.node_sets and name.upper() in map(str.upper, self.element_sets):
+                problem = f"'{name}' is an element set, not a node set"
+                raise InputError(problem, suggest("", sets), self.path) from None
             if sets and not self.deck_problem:
                 raise
             remedy = self.deck_problem or (

@@ -7,7 +7,8 @@ import numpy as np
 
 from fepost_readers.arrays import Floats
 from fepost_readers.errors import InputError
-from fepost_readers.model import COMPONENTS, FEModel, Step, Stress
+from fepost_readers.model import FEModel, Step, Stress
+from fepost_readers.tensors import COMPONENTS
 
 
 def describe(

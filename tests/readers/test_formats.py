@@ -79,3 +79,11 @@ def test_every_format_gives_the_life_of_the_frd(samples, tmp_path, form):
     )
     assert np.isfinite(theirs.life["iiw"]).any()
     assert np.allclose(ours.life["iiw"], theirs.life["iiw"], rtol=1e-5)
+
+
+def test_a_set_of_the_wrong_kind_or_in_a_list_is_explained(samples):
+    model = read(samples / "shell_frame" / "model.frd")
+    with pytest.raises(InputError, match="is an element set"):
+        model.node_set("webs")
+    with pytest.raises(InputError, match="without brackets"):
+        model.find_nodes(["SEAM"])

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fepost_readers import InputError, describe, read
-from fepost_readers.model import COMPONENTS
 from fepost_readers.recovery import shapes
+from fepost_readers.tensors import COMPONENTS
 
 
 @pytest.fixture(scope="module")

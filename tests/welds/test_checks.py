@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,8 @@ from fepost.job.extrapolation import RULES
 from fepost.job.welds import Weld
 from fepost.welds import extract
 from fepost.welds.flags import FLAGS
-from tests.welds.meshes import field, linear, read, tee, where
+from fepost_readers import InputError, from_mesh, to_pyvista
+from tests.welds.meshes import field, joined, linear, read, rolled, strip, tee, where
 
 MANUAL = Path(__file__).parents[2] / "docs" / "welds.md"
 
@@ -112,3 +114,56 @@ def test_the_examples_of_the_manual_run(samples):
         found = extract(model, welds, [model.stress(model.steps[0])], 1.0, np.ones(1))
         assert {points.weld.name for points in found} == {weld.name for weld in welds}
         assert all(np.isfinite(points.stress).any() for points in found)
+
+
+def test_nan_on_the_toe_is_an_error_though_the_read_out_passes_it_by():
+    model = tee()
+    stress = field(model, linear)
+    stress.nodal[model.find_nodes(toe_of(model)[:1])] = np.nan
+    with pytest.raises(InputError, match=f"NaN, at or next to node {toe_of(model)[0]} "):
+        read(model, stress, nodes=toe_of(model))
+
+
+def test_zeros_of_a_converter_are_not_assessed_unless_another_load_has_stress():
+    model = tee()
+    grid, whole = to_pyvista(model), field(model, linear)
+    grid["S"] = whole.nodal * (model.points[:, :1] < 17)
+    converted = from_mesh(grid)
+    half = converted.stress(converted.select())
+    weld = Weld(name="toe", method="hot-spot", nodes=toe_of(model))
+    (toe,) = extract(converted, [weld], [half], 1.0, np.ones(1))
+    assert toe.flags["no-stress"].all() and np.isnan(toe.stress).all()
+    (toe,) = extract(converted, [weld], [half, whole], 1.0, np.ones(2))
+    assert "no-stress" not in toe.flags
+
+
+def test_centroid_values_flag_the_points():
+    model = tee()
+    grid = to_pyvista(model)
+    grid.cell_data["S"] = np.ones((model.cell_count, 6))
+    converted = from_mesh(grid)
+    (toe,) = read(converted, converted.stress(converted.select()), nodes=toe_of(model))
+    assert toe.flags["centroid-stress"].all()
+
+
+@pytest.mark.parametrize("kind", ["hex8", "hex20", "tet10"])
+@pytest.mark.parametrize(("radius", "warned"), [(1, True), (4, True), (20, True), (None, False)])
+def test_a_search_says_that_it_passes_over_a_blend(kind, radius, warned):
+    def blend(x):
+        on_arc = np.clip(x, -0.7 * radius, 0)
+        return radius - np.sqrt(radius**2 - on_arc**2)
+
+    if radius:
+        other = strip(np.linspace(-0.7, 1.4, 19) * radius, blend, lambda x: 0 * x - 10, kind)
+    else:  # the bore of a tube
+        faces = (lambda x: 0 * x, lambda x: 0 * x - 5)
+        other = strip(
+            [0, 5, 10], *faces, kind, width=40 * np.pi, along=24, shape=rolled(20), closed=True
+        )
+    model = joined(tee(kind), replace(other, points=other.points + 200))
+    warnings = read(model, nodes="auto")[0].warnings
+    assert any("blends" in warning for warning in warnings) == warned
+
+
+def test_auto_may_be_written_in_capitals():
+    assert Weld(name="toe", method="hot-spot", nodes="AUTO").nodes == "auto"

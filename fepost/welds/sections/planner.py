@@ -12,6 +12,7 @@ from fepost.welds.sections.slab import FRONT, SECTION, Slab, extrude, plane_norm
 from fepost.welds.solids import Solids
 from fepost.welds.vectors import norm
 from fepost_readers.arrays import Ints, Mask, places
+from fepost_readers.elements import FLAT
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
 
@@ -24,7 +25,7 @@ _UNDECLARED = (
 class Sections:
     """The plane stress, plane strain and axisymmetric cells of a model."""
 
-    behaviours: tuple[str, ...] = ("plane-stress", "plane-strain", "axisymmetric", "surface")
+    behaviours: tuple[str, ...] = (*FLAT, "surface")
 
     def __init__(self, model: FEModel, mm: float) -> None:
         self.model, self.mm = model, mm

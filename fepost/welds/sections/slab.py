@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
-from fepost_readers.model import CellKind, Cells, FEModel
+from fepost_readers.elements import CellKind
+from fepost_readers.model import Cells, FEModel
 
 LEVELS = np.array([0.0, 1.0, -1.0, 0.5, -0.5])
 """Of the slab's nodes: the section itself, the two faces, and mid-side nodes."""
@@ -35,7 +36,7 @@ class Slab:
     def nodes_over(self, nodes: Ints) -> Ints:
         """All nodes of the slab's cells that stand for these nodes of the section."""
         candidates = (self.count * np.arange(len(LEVELS))[:, None] + nodes).ravel()
-        return candidates[self.model.used_by(["solid"])[candidates]]
+        return np.asarray(candidates[self.model.used_by(["solid"])[candidates]])
 
 
 def plane_normal(points: Floats, cells: Sequence[Cells]) -> Floats | None:
@@ -60,7 +61,8 @@ def extrude(model: FEModel, cells: Sequence[Cells], normal: Floats) -> Slab:
             nodes = [corners, corners + face]
             nodes += [mids, mids + face, corners + half_way] if mids.size else []
             blocks.append(Cells(_SOLIDS[block.kind], "solid", np.hstack(nodes), block.labels))
-    instance = model.node_instance
+    # A section cannot leave its plane.
+    instance, held = model.node_instance, model.held
     solid = replace(
         model,
         points=points.reshape(-1, 3),
@@ -68,5 +70,6 @@ def extrude(model: FEModel, cells: Sequence[Cells], normal: Floats) -> Slab:
         cells=tuple(blocks),
         node_instance=None if instance is None else np.tile(instance, len(LEVELS)),
         deck_labels=None,
+        held=None if held is None else np.tile(held | (np.abs(normal) > 0.9), (len(LEVELS), 1)),
     )
     return Slab(solid, count)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from fepost.job.extrapolation import LINEARISED
-from fepost.welds.plan import Plan
+from fepost.welds.plan import NEGLIGIBLE, Plan
 from fepost.welds.shells.plates import Plates
 from fepost.welds.shells.stress import OwnStress
 from fepost.welds.surface import WIDTH
@@ -16,8 +16,6 @@ from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.errors import InputError
 from fepost_readers.model import Stress
 
-_NEGLIGIBLE = 2e-3
-"""A weight that only comes from rounded coordinates, or from a path along an edge."""
 _TURN_OVER = np.array([[1], [-1], [-1]])
 """Makes a frame of the top face one of the bottom face."""
 
@@ -34,7 +32,7 @@ class Faces:
         mesh = self._plates.mesh
         on_s3 = np.zeros(len(self._plates.slot), bool)
         on_s3[self._plates.vertex[np.repeat(mesh.expanded & (mesh.sizes == 3), WIDTH)]] = True
-        return plan.refusing("no-bending", _depends_on(plan, on_s3))
+        return plan.refusing("no-bending", plan.depends_on(on_s3))
 
     def plans(self, plan: Plan, name: str) -> Iterator[Plan]:
         """The plans for both faces, from one whose rows and nodes are vertices."""
@@ -65,12 +63,6 @@ class Faces:
             )
 
 
-def _depends_on(plan: Plan, rows: Mask) -> Mask:
-    """(points,) whether a point that is still valid needs any of these rows."""
-    needed = (np.abs(plan.shape) > _NEGLIGIBLE) & rows[plan.rows]
-    return np.asarray(needed.any(axis=(1, 2)) & plan.valid)
-
-
 class _FaceStress:
     """The source of a plan: each row is a vertex on the top (0) or the bottom face (1)."""
 
@@ -87,13 +79,13 @@ class _FaceStress:
 
     def judge(self, plan: Plan, stress: Stress) -> Plan:
         """With flags at the points that depend on values which are not the face's own."""
-        plan = plan.refusing("no-bending", _depends_on(plan, self._on_s4r(stress)))
+        plan = plan.refusing("no-bending", plan.depends_on(self._on_s4r(stress)))
         mixed = self._own[stress.shells_averaged].mixed[self._vertices]
         lost = np.bincount(self._terms(stress.shells_averaged)[0], minlength=len(mixed)) == 0
-        plan = plan.refusing("no-own-stress", _depends_on(plan, lost))
+        plan = plan.refusing("no-own-stress", plan.depends_on(lost))
         # Halfway along a quadratic cell, the weights of the nodes at its end cancel.
         share = np.abs((plan.shape * mixed[plan.rows]).sum(axis=2))
-        extrapolated = (share > _NEGLIGIBLE).any(axis=1)
+        extrapolated = (share > NEGLIGIBLE).any(axis=1)
         return plan.flagging("junction-averaged", extrapolated & plan.valid)
 
     def _on_s4r(self, stress: Stress) -> Mask:

@@ -75,7 +75,7 @@ class ShellMesh:
 
     def position(self) -> Floats:
         """(slots, 3) on the mid-surface."""
-        position = self.model.points[self.nodes[0]]
+        position: Floats = self.model.points[self.nodes[0]]
         made = np.repeat(self.expanded, WIDTH)
         position[made] = (position[made] + self.model.points[self.nodes[1, made]]) / 2
         return position

@@ -155,9 +155,9 @@ class _Decoder:
                 values = to_global(values, _axes(records, directions[headers[rows]]))
             table = self._table(_POSITIONS[location], head[rows], values)
             table = replace(table, given=frozenset(columns), in_global_axes=bool(has_axes))
-            yield from self._by_face(
-                table, head[rows, 2], direct == 2 and behaviour in ("shell", None)
-            )
+            section = head[rows, 2]
+            may_be_shell = behaviour in ("shell", None) and (direct == 2 or bool(section.any()))
+            yield from self._by_face(table, section, may_be_shell)
 
     def _table(self, position: Position, head: Ints, values: Floats) -> Samples:
         what = "stress is given at node"

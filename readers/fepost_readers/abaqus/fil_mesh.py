@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost_readers.abaqus.records import Records, text
 from fepost_readers.arrays import Floats, Ints
-from fepost_readers.elements import NODE_COUNT, element_type, skipped_note
+from fepost_readers.elements import NODE_COUNT, element_type, one_point_note, skipped_note
 from fepost_readers.errors import InputError
 from fepost_readers.files import DAMAGED
 from fepost_readers.labels import Lookup, unique_lookup
@@ -23,12 +23,13 @@ def fil_mesh(path: Path, records: Records) -> FEModel:
     nodes = unique_lookup(labels, "node", DAMAGED)
     elements = np.flatnonzero(keys == _ELEMENT)
     types = records.raw(elements, 1)[:, 0]
-    cells, skipped = [], []
+    cells, read, skipped = [], [], []
     for word in np.unique(types):
         name, chosen = text(np.array([word])), elements[types == word]
         if (known := element_type(name)) is None:
             skipped.append(name)
             continue
+        read.append(name)
         used = _connectivity(records, keys, chosen, NODE_COUNT[known[0]])
         indices = nodes.require(used, "an element uses node", DAMAGED)
         cells.append(Cells(known[0], known[1], indices, records.integers(chosen, 0, 1)[:, 0]))
@@ -43,7 +44,7 @@ def fil_mesh(path: Path, records: Records) -> FEModel:
         element_sets=_sets(
             records, keys, _ELEMENT_SET, names, unique_lookup(model.cell_labels, "element", DAMAGED)
         ),
-        notes=skipped_note(skipped),
+        notes=(*skipped_note(skipped), *one_point_note(read)),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from fepost_readers.arrays import Floats, Ints
 from fepost_readers.calculix import blocks
 from fepost_readers.calculix.blocks import Block
-from fepost_readers.calculix.cautions import with_deck_cautions, without_deck_cautions
+from fepost_readers.calculix.cautions import with_deck_cautions, without_deck
 from fepost_readers.deck.match import with_deck
 from fepost_readers.deck.records import Deck
 from fepost_readers.elements import CellKind, plain_behaviour
@@ -55,7 +55,7 @@ def read_frd(path: Path, deck: Deck | None, component_order: Sequence[str] | Non
     )  # fmt: skip
     model.require_sound()
     if deck is None:
-        return replace(model, notes=(*model.notes, *without_deck_cautions(model)))
+        return without_deck(model)
     model = with_deck(model, deck).model
     return replace(model, notes=(*model.notes, *with_deck_cautions(model, deck)))
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints
+from fepost_readers.deck.boundary import held_nodes
 from fepost_readers.deck.cards import CORRECT, Card, Cards, numbers
 from fepost_readers.deck.part import Part, read_part
-from fepost_readers.deck.records import Deck, Orientation
+from fepost_readers.deck.records import COMPOSITE, Deck, Orientation
 from fepost_readers.deck.sections import (
     SECTIONS,
     SHELL_SECTIONS,
@@ -18,7 +19,8 @@ from fepost_readers.deck.sections import (
     unevaluated,
 )
 from fepost_readers.deck.sets import Scope, Sets
-from fepost_readers.elements import element_type, skipped_note
+from fepost_readers.deck.steps import local_steps, step_cautions
+from fepost_readers.elements import element_type, has_one_point, skipped_note
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.files import reading
 from fepost_readers.model import Cells, FEModel
@@ -179,7 +181,7 @@ class _Assembly:
                     orientation = orientations.get(name, unevaluated(name)) if name else None
                     cells = self.element_sets.get(card.require("ELSET"), instance.name)
                     if "COMPOSITE" in card.parameters:
-                        orientation = unevaluated("of a composite section")
+                        orientation = unevaluated(COMPOSITE)
                     elif card.keyword in SHELL_SECTIONS and self._continuum_shells(cells):
                         orientation = unevaluated("of continuum shells")
                     self.sections.assign(card, cells, orientation)
@@ -199,6 +201,13 @@ class _Assembly:
             thickness = self.sections.thickness[rows] if known[1] == "shell" else None
             cells.append(Cells(known[0], known[1], nodes, self.cell_labels[rows], thickness))
         return tuple(cells)
+
+    def _one_point_nodes(self) -> Ints:
+        used = np.zeros(self.first_node[-1], bool)
+        for name in filter(has_one_point, self.connectivity):
+            for nodes in self.connectivity[name]:
+                used[nodes] = True
+        return np.flatnonzero(used)
 
     def deck(self, path: Path, source: Cards) -> Deck:
         pairs = list(zip(self.instances, self.parts, strict=True))
@@ -222,6 +231,9 @@ class _Assembly:
             else None,
             files=tuple(source.files.values()),
             notes=skipped_note(skipped),
+            held=held_nodes(self.instances[-1].own, self.node_sets, self.first_node[-1]),
+            one_point_nodes=self._one_point_nodes(),
+            step_notes=step_cautions(source.cards),
         )
         if not np.isfinite(mesh.points).all():
             raise InputError("an instance or a *SYSTEM has an axis of no length", CORRECT)
@@ -238,7 +250,7 @@ class _Assembly:
             sections.orientation,
             tuple(sections.orientations),
             tuple(instance.part_name for instance in self.instances),
-            _local_steps(source.cards) if has_axes else frozenset(),
+            local_steps(source.cards) if has_axes else frozenset(),
             tuple(card.name("NAME") for card in source.cards if card.keyword == "STEP"),
         )
 
@@ -249,17 +261,3 @@ def _orientations(instance: _Instance) -> dict[str, Orientation]:
         for card in instance.cards
         if card.keyword == "ORIENTATION"
     }
-
-
-def _local_steps(cards: list[Card]) -> frozenset[int]:
-    """An output request holds until a later step makes a new one."""
-    local: dict[int, bool] = {0: False}
-    step, renewed = 0, False
-    for card in cards:
-        if card.keyword == "STEP":
-            step, renewed = step + 1, False
-            local[step] = local[step - 1]
-        elif card.keyword in ("ELFILE", "ELEMENTOUTPUT"):
-            local[step] = card.name("GLOBAL") == "NO" or (renewed and local[step])
-            renewed = True
-    return frozenset(step for step, is_local in local.items() if is_local)

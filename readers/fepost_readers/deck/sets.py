@@ -1,6 +1,6 @@
 """Node and element sets: listed, generated, nested, and across instances."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -98,8 +98,12 @@ class Sets:
         if (flat := card.whole_numbers()) is not None:
             yield self._listed(flat, instance)
             return
+        yield from self.members((item for row in card.rows() for item in row if item), instance)
+
+    def members(self, items: Iterable[str], instance: str) -> Iterator[Ints]:
+        """What some labels and names of sets stand for, as seen from an instance."""
         labels: dict[str, list[int]] = {}
-        for item in (item.upper().replace('"', "") for row in card.rows() for item in row if item):
+        for item in (item.upper().replace('"', "") for item in items):
             owner, _, last = item.rpartition(".")
             if last.isdigit() and (not owner or owner in self.scopes):
                 labels.setdefault(owner or instance, []).append(label(last))

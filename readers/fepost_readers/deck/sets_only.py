@@ -47,5 +47,5 @@ def with_sets(model: FEModel, path: Path, source: Cards) -> FEModel:
         model,
         node_sets={**model.node_sets, **sets.finished()},
         files=(*model.files, *source.files.values()),
-        notes=(*model.notes, note),
+        notes=(note, *model.notes),
     )

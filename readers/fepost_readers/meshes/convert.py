@@ -91,7 +91,8 @@ def mesh_model(
         Step(number, value=time, fields=tuple(usual), other_fields=tuple(others))
         for number, time in enumerate(raw.times or (0.0,), 1)
     )
-    return replace(model, steps=steps, decode=_Decoder(stress, raw, load))
+    # The steps of these files are not numbered as those of the deck.
+    return replace(model, step_notes={}, steps=steps, decode=_Decoder(stress, raw, load))
 
 
 def _fields(raw: RawMesh) -> tuple[dict[str, list[Tensor]], dict[str, list[Tensor]]]:

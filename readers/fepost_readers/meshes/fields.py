@@ -20,9 +20,12 @@ from fepost_readers.tensors import (
     stated_columns,
 )
 
+_TOP = "top|upper|pos|positive|plus|z2|sup"
+_BOTTOM = "bottom|bot|btm|lower|neg|negative|minus|z1|inf"
+# A word of its own, which in CamelCase begins with its capital.
 _FACE = re.compile(
-    r"(?i)[ _.:(-]*(?:(?:SPOS|SNEG)(?:, \(fraction = +-?1\.0\))?"
-    r"|(?<![a-z])(?:top|upper|bottom|bot|lower|pos|neg)(?![a-z]))\)?[_ ]?"
+    r"[ _.:(\[-]*(?:(?i:(?:SPOS|SNEG)(?:, \(fraction = +-?1\.0\))?)"
+    rf"|(?:(?<![A-Za-z])|(?=[A-Z][a-z])|(?<=^[Ss]))(?i:{_TOP}|{_BOTTOM})(?![a-z0-9])(?![A-Z]{{2}}))[)\]]?"
 )
 _ODB2VTK = re.compile("_Centroid|_IntegrationPoints")
 _STRESS = re.compile(r"(?i)s|s[_ ].*|.*(stress|sigma|cauchy|sigm_|sief_).*")
@@ -44,7 +47,7 @@ class Tensor:
 
     @property
     def stem(self) -> str:
-        return _ODB2VTK.sub("", _FACE.sub("", self.name) if self.face else self.name) or "S"
+        return _ODB2VTK.sub("", _faceless(self.name) if self.face else self.name) or "S"
 
     @property
     def is_stress(self) -> bool:
@@ -84,6 +87,10 @@ class Tensor:
         return arrange(values[:, None], columns), frozenset(columns), note
 
 
+def _faceless(name: str) -> str:
+    return _FACE.sub("", name).lstrip(" _.:-")
+
+
 def _is_tensor(names: Sequence[str]) -> bool:
     return named_columns(names).keys() >= IN_PLANE
 
@@ -118,7 +125,7 @@ def _tensors(
     scalars: dict[str, dict[int, Floats]] = {}
     for name, array in arrays.items():
         width = array.values.shape[1]
-        stress = _STRESS.fullmatch(name) and not _NO_TENSOR.fullmatch(name)
+        stress = _STRESS.fullmatch(_faceless(name) or "S") and not _NO_TENSOR.fullmatch(name)
         if (
             _is_tensor(array.names)
             or width in (6, 9)
@@ -129,8 +136,8 @@ def _tensors(
             )
         ):
             yield Tensor(name, at, array)
-        elif width == 1 and (found := split_component(_FACE.sub("", name))):
-            face = "".join(f"_{word.strip(' _.:()-')}" for word in _FACE.findall(name))
+        elif width == 1 and (found := split_component(_faceless(name))):
+            face = "".join(f"_{word.strip(' _.:()[]-')}" for word in _FACE.findall(name))
             scalars.setdefault((found[0] or "S") + face, {}).setdefault(found[1], array.values)
     for name, columns in scalars.items():
         if columns.keys() >= IN_PLANE and name not in arrays:
@@ -144,9 +151,7 @@ def _with_faces(tensors: list[Tensor]) -> list[Tensor]:
     for tensor in tensors:
         word = match[0].lower() if (match := _FACE.search(tensor.name)) else ""
         faced.append(
-            replace(tensor, face="top" if re.search("top|upper|pos", word) else "bottom")
-            if word
-            else tensor
+            replace(tensor, face="top" if re.search(_TOP, word) else "bottom") if word else tensor
         )
     present = {(tensor.stem, tensor.face) for tensor in faced}
     return [

@@ -44,12 +44,19 @@ class MeshStress:
                 # They write zeros where the solver gave nothing.
                 present = np.asarray(values.any(axis=2))
             samples += self._samples(raw, tensor, values, present, given)
-            notes += self._zero_note(tensor, values, present)
         stress = recover(self.model, samples, self.axes if from_abaqus else None)
         refusal = self._turned_cells(raw) if from_abaqus else self._shell_axes_refusal(stress)
         if from_abaqus and not self.has_deck and "Material_Orientation" not in raw.cell_arrays:
             notes.append(NO_DECK_WARNING)
-        return replace(stress, notes=(*dict.fromkeys(notes), *stress.notes), refusal=refusal)
+        zero_filled, cells = self._zero_filled(stress)
+        notes = [*dict.fromkeys(notes), *stress.notes]
+        if cells:
+            notes.append(
+                f"'{tensors[0].name}' is exactly zero in {cells} cells, as at node "
+                f"{self.model.label(zero_filled[0])}. A converter may have written zeros where the "
+                "solver gave no stress. Weld points where every load is zero are not assessed."
+            )
+        return replace(stress, zero_filled=zero_filled, notes=tuple(notes), refusal=refusal)
 
     def _samples(
         self, raw: RawMesh, tensor: Tensor, values: Floats, present: Mask, given: frozenset[int]
@@ -70,20 +77,19 @@ class MeshStress:
             nodes = nodes[present[:, 0]]
             yield Samples("nodes", nodes, nodes, values[present[:, 0], 0], tensor.face, given)
 
-    def _zero_note(self, tensor: Tensor, values: Floats, present: Mask) -> list[str]:
-        if tensor.at == "cells" or self.topology.loose or tensor.face:
-            return []
-        zero = (present & ~values.any(axis=2))[self.topology.first_point, 0]
-        cells = sum(
-            int(zero[block.nodes].all(axis=1).sum())
-            for block in self.model.cells
-            if block.behaviour not in ("shell", "line")
-        )
-        note = (
-            f"'{tensor.name}' is exactly zero in {cells} cells. If a converter wrote zeros where "
-            "the solver gave no stress, welds there are shown as safe when they are not assessed."
-        )
-        return [note] if cells else []
+    def _zero_filled(self, stress: Stress) -> tuple[Ints, int]:
+        """The nodes of the cells whose stress is exactly zero, and how many cells those are."""
+        zero = np.asarray(~stress.nodal.any(axis=1))
+        filled, count = np.zeros_like(zero), 0
+        for index, block in enumerate(self.model.cells):
+            empty = zero[block.nodes].all(axis=1) & (block.behaviour != "line")
+            if index in stress.top:
+                empty = ~(
+                    stress.top[index].any(axis=(1, 2)) | stress.bottom[index].any(axis=(1, 2))
+                )
+            filled[block.nodes[empty]] = True
+            count += np.count_nonzero(empty)
+        return np.flatnonzero(filled), int(count)
 
     def _turned_cells(self, raw: RawMesh) -> InputError | None:
         """ODB2VTK writes one direction of each cell's axes: enough to check them, not to turn."""

@@ -61,6 +61,7 @@ class _Recovery:
         self.model, self.axes = model, axes
         self.nodal = np.full((len(model.points), 6), np.nan)
         self.known = np.zeros(len(model.points), bool)
+        self.from_centroids = np.zeros(len(model.points), bool)
         self.faces: dict[str, dict[int, Floats]] = {"top": {}, "bottom": {}}
         self.shells_averaged = False
         self.notes: dict[str, None] = {}
@@ -89,6 +90,8 @@ class _Recovery:
                     new = not self.known[nodes].all()
                 if new and batch.present is None:
                     self.notes[CENTROID_WARNING if len(batch.places) == 1 else _EXTRAPOLATED] = None
+                    if len(batch.places) == 1:
+                        self.from_centroids[nodes] |= ~self.known[nodes]
         for mean in (solid, covering):
             fill = (mean.counts > 0) & ~self.known
             if fill.any():
@@ -204,7 +207,14 @@ class _Recovery:
         arrays = (blank_partial(self.nodal), *top.values(), *bottom.values())
         if self.reasons and all(np.isnan(array).all() for array in arrays):
             raise InputError("the file holds no stress that can be used", " ".join(self.reasons))
-        return Stress(self.nodal, top, bottom, self.shells_averaged, (*self.notes, *self.reasons))
+        return Stress(
+            self.nodal,
+            top,
+            bottom,
+            self.shells_averaged,
+            np.flatnonzero(self.from_centroids),
+            notes=(*self.notes, *self.reasons),
+        )
 
 
 def _oriented(axes: AbaqusAxes | None) -> bool:
