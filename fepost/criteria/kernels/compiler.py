@@ -2,9 +2,10 @@
 
 import hashlib
 import os
+import stat
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -79,15 +80,28 @@ def _cache_folder() -> str | None:
     here = Path(__file__).parent
     sources = b"".join(path.read_bytes() for path in sorted(here.rglob("*.py")))
     name = f"fepost-{hashlib.sha256(sources).hexdigest()[:16]}"
-    home = os.path.expanduser("~/.cache")  # noqa: PTH111 - pathlib raises where there is no home
-    places = (numba.config.CACHE_DIR, here / "__pycache__", os.getenv("XDG_CACHE_HOME"), home)
-    for place in filter(None, places):
-        folder = Path(place, name)
-        try:
-            if folder.is_absolute() or place == numba.config.CACHE_DIR:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return str(folder)
-        except OSError:
-            continue
+    for place in _cache_places(here):
+        with suppress(OSError):
+            (place / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=place / name).close()
+            return str(place / name)
     return None
+
+
+def _cache_places(here: Path) -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR).absolute()
+    yield here / "__pycache__"
+    with suppress(RuntimeError):  # there may be no home
+        yield Path(os.getenv("XDG_CACHE_HOME") or Path.home() / ".cache")
+    # Cached code gets run, so a temporary folder serves only if nobody else can write to it.
+    with suppress(OSError, AttributeError):
+        private = Path(tempfile.gettempdir(), f"fepost-of-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+        if (
+            stat.S_ISDIR(status.st_mode)
+            and status.st_uid == os.getuid()
+            and not status.st_mode & 0o077
+        ):
+            yield private
