@@ -12,7 +12,7 @@ from fepost_readers.calculix import blocks
 from fepost_readers.calculix.blocks import Block
 from fepost_readers.calculix.cautions import with_deck_cautions, without_deck
 from fepost_readers.deck.match import with_deck
-from fepost_readers.deck.records import Deck
+from fepost_readers.deck.records import COMPOSITE, Deck
 from fepost_readers.elements import CellKind, plain_behaviour
 from fepost_readers.errors import InputError
 from fepost_readers.files import DAMAGED, UNFINISHED, Unchanged, reading
@@ -43,6 +43,10 @@ class _State:
 
 
 def read_frd(path: Path, deck: Deck | None, component_order: Sequence[str] | None) -> FEModel:
+    # CalculiX writes a solid for each layer, and more elements than it declares.
+    if deck is not None and any(axes.name == COMPOSITE for axes in deck.orientations):
+        problem = "composite shell sections are not supported"
+        raise InputError(problem, "Give the plates a section of one material.", deck.path)
     source = Unchanged(path)
     with path.open("rb") as file:
         scan = _Scan(file, path)

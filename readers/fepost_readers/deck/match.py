@@ -11,7 +11,7 @@ import numpy as np
 
 from fepost_readers.arrays import Floats, Groups, Ints, Mask
 from fepost_readers.compare import coincide, extent
-from fepost_readers.deck.records import COMPOSITE, Deck, UnsuitableDeck
+from fepost_readers.deck.records import Deck, UnsuitableDeck
 from fepost_readers.elements import Behaviour, CellKind
 from fepost_readers.labels import Lookup
 from fepost_readers.model import Cells, FEModel
@@ -58,9 +58,6 @@ def _pair(model: FEModel, deck: Deck) -> Pairing:
         if isinstance(outcome, Pairing):
             return outcome
         problem = problem or outcome
-    if any(orientation.name == COMPOSITE for orientation in deck.orientations):
-        problem = "composite shell sections are not supported"
-        raise UnsuitableDeck(problem, "Give the plates a section of one material.", deck.path)
     raise UnsuitableDeck(
         f"the deck does not match {model.path.name if model.path else 'the results'}: "
         f"{problem or 'one of them has no elements'}",

@@ -88,8 +88,8 @@ class MeshStress:
                     stress.top[index].any(axis=(1, 2)) | stress.bottom[index].any(axis=(1, 2))
                 )
             filled[block.nodes[empty]] = True
-            count += np.count_nonzero(empty)
-        return np.flatnonzero(filled), int(count)
+            count += int(empty.sum())
+        return np.flatnonzero(filled), count
 
     def _turned_cells(self, raw: RawMesh) -> InputError | None:
         """ODB2VTK writes one direction of each cell's axes: enough to check them, not to turn."""
