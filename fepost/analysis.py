@@ -1,12 +1,13 @@
 """The whole pipeline: files -> weld stresses and duty -> criteria -> result."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from fepost import criteria as assessing
+from fepost.job.cautions import cautions
 from fepost.job.job import Job, as_job, located, with_criteria
 from fepost.loading import build_duty
 from fepost.output.data import WeldResult
@@ -20,7 +21,7 @@ def run(
     *,
     model: object = None,
     criteria: Sequence[str] | str | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Assess a job, or the job file at a path. Nothing is written until `Result.write`.
 
@@ -48,7 +49,7 @@ def prepare(job: Job, mesh: object, cache: Cache, progress: Progress = silent) -
             job, sources, cache, lambda done: progress("Reading stress", done, len(sources.loads))
         )
     welds = tuple(WeldResult(part, {}) for part in points)
-    return Result(job, duty, welds, sources.model, (*notes, *duty.notes), inputs)
+    return Result(job, duty, welds, sources.model, (*cautions(job), *notes, *duty.notes), inputs)
 
 
 def assess(prepared: Result, progress: Progress = silent) -> Result:

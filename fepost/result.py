@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 import fepost_readers
 from fepost.output import files, tables
-from fepost.output.data import RunData
-from fepost.output.fields import model_fields
+from fepost.output.data import RunData, joined, require_mesh
+from fepost.output.fields import legend, life_cap_of, model_fields
 from fepost.output.report import write_report
 from fepost.output.summary import summarise
 from fepost_readers.arrays import Floats
@@ -61,17 +61,17 @@ class Result(RunData):
     @property
     def life(self) -> dict[str, Floats]:
         """Criterion -> life at each of `nodes`: inf without damage, NaN if not assessed."""
-        return {name: self.joined(name, "life") for name in self.criteria}
+        return {name: joined(self, name, "life") for name in self.criteria}
 
     @property
     def damage(self) -> dict[str, Floats]:
         """Criterion -> design life over life at each of `nodes`; NaN if not assessed."""
-        return {name: self.joined(name, "damage") for name in self.criteria}
+        return {name: joined(self, name, "damage") for name in self.criteria}
 
     @property
     def utilisation(self) -> dict[str, Floats]:
         """Criterion -> loads over allowed loads at each of `nodes`; NaN if not assessed."""
-        return {name: self.joined(name, "utilisation") for name in self.criteria}
+        return {name: joined(self, name, "utilisation") for name in self.criteria}
 
     def table(self) -> dict[str, NDArray[Any]]:
         """The columns of nodes.csv as arrays."""
@@ -84,13 +84,14 @@ class Result(RunData):
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The whole mesh with the fields of model.vtu."""
-        grid = fepost_readers.to_pyvista(self.require_mesh())
+        grid = fepost_readers.to_pyvista(require_mesh(self))
         grid.point_data.update(dict(model_fields(self)))
+        grid.field_data.update(dict(legend(life_cap_of(self))))
         return grid
 
     def to_meshio(self) -> Any:
         """The same as a `meshio.Mesh`."""
-        mesh = fepost_readers.to_meshio(self.require_mesh())
+        mesh = fepost_readers.to_meshio(require_mesh(self))
         mesh.point_data.update(model_fields(self))
         return mesh
 

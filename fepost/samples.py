@@ -1,8 +1,8 @@
 """The solved sample models that come with fepost."""
 
-import shutil
 from pathlib import Path
 
+from fepost.output import saving
 from fepost_readers.errors import InputError, suggest
 
 _PACKAGE = Path(__file__).parent
@@ -32,17 +32,6 @@ def copy_sample(name: str, target: Path | None) -> Path:
     files = [
         path for path in sorted(known[name].iterdir()) if path.is_file() and path.suffix != ".py"
     ]
-    remedy = "Choose another folder with -o."
-    for path in (target / file.name for file in files):
-        if path.exists() or path.is_symlink():
-            raise InputError("the sample would replace this file", remedy, path)
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            with file.open("rb") as source, (target / file.name).open("xb") as copy:
-                shutil.copyfileobj(source, copy)
-    except OSError as error:
-        raise InputError(
-            f"the sample cannot be written ({error.strerror})", remedy, target
-        ) from None
+    copies = {target / file.name: file.read_bytes() for file in files}
+    saving.create(copies, "Choose another folder with -o.")
     return target / "job.toml"

@@ -15,6 +15,7 @@ from fepost.criteria import CRITERIA
 from fepost.job import Weld
 from fepost.job.model import UNITS
 from fepost.job.schema import job_schema
+from fepost.output import saving
 from fepost.welds import extract
 from fepost_readers.errors import InputError
 from fepost_readers.files import reading
@@ -41,20 +42,15 @@ _CURVE_NOTES = {
 def write_job(results: Path, deck: Path | None, job: Path) -> None:
     """With the schema beside it, unless that is there. No file is replaced."""
     remedy = "Choose another name with -o."
-    if os.path.lexists(job):
-        raise InputError("this file exists, and is not replaced", remedy, job)
+    saving.require_absent(job, remedy)
     with reading(results):
         model = fepost_readers.read(results, deck)
         model.require_mesh()
         text = "\n".join(_job(model, results, deck, job.parent)) + "\n"
-    try:
-        job.parent.mkdir(parents=True, exist_ok=True)
-        with job.open("x", encoding="utf-8", errors="replace") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"the job cannot be written ({error.strerror})", remedy, job) from None
-    with suppress(OSError), job.with_name(SCHEMA).open("x", encoding="utf-8") as file:
-        json.dump(job_schema(list(CRITERIA)), file, indent=1)
+    saving.create({job: text.encode("utf-8", "replace")}, remedy)
+    schema = json.dumps(job_schema(list(CRITERIA)), indent=1)
+    with suppress(InputError):  # the job works without it
+        saving.create({job.with_name(SCHEMA): schema.encode()}, remedy)
 
 
 def _job(model: FEModel, results: Path, deck: Path | None, folder: Path) -> Iterator[str]:
@@ -70,6 +66,10 @@ def _job(model: FEModel, results: Path, deck: Path | None, folder: Path) -> Iter
     yield _line(f"units = {BLANK}", ", ".join(map(_quoted, UNITS)))
     yield ""
     yield from _comment("One load for each step. Rename them as you like, and delete the unused.")
+    yield from _comment(
+        "Each step must be linear and hold its load alone. CalculiX and Abaqus keep the loads of "
+        "the step before, unless *CLOAD and *DLOAD have OP=NEW."
+    )
     for name, state in list(loads.items())[:MOST_LOADS]:
         yield from _load(model, name, state)
     if len(loads) > MOST_LOADS:

@@ -16,9 +16,10 @@ import fepost
 import fepost.job
 from fepost.cli import main
 from fepost.output.data import flag_meanings
-from tests.pipeline.jobs import invoke
+from tests.pipeline.jobs import invoke, write
 
-DOCS = Path(__file__).parent.parent / "docs"
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
 PAGES = [
     "job-file",
     "commands",
@@ -98,3 +99,37 @@ def test_every_flag_has_its_row():
 
 def test_every_export_is_described():
     assert all(f"`fepost.{name}" in page("python") for name in fepost.__all__)
+
+
+def test_all_that_a_result_offers_is_described(tmp_path):
+    """Whatever has a public name is promised for good."""
+    result = fepost.batch(write(tmp_path), tmp_path / "out")
+    for record in (result, result.cases[0], result.cases[0].result()):
+        names = {name for name in dir(record) if not name.startswith("_")}
+        assert {
+            name for name in names if not re.search(f"[`.]{name}[`(.]", page("python"))
+        } == set()
+
+
+def prose(path):
+    return re.sub(r"^```.*?^```", "", path.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
+def anchors(path):
+    """As GitHub makes them of the headings."""
+    headings = re.findall(r"^#+ (.+)", prose(path), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*ROOT.glob("README.md"), *ROOT.glob("[!.]*/README.md"), *sorted(DOCS.glob("*.md"))],
+    ids=lambda path: path.relative_to(ROOT).as_posix(),
+)
+def test_every_link_resolves(path):
+    text = re.sub(r"`[^`\n]*`", "code", prose(path))
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", text):
+        file, _, anchor = link.partition("#")
+        target = path.parent / file if file else path
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link

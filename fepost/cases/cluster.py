@@ -15,8 +15,7 @@ from fepost import criteria
 from fepost.criteria.flags import FLAGS
 from fepost.criteria.outcome import Outcome
 from fepost.job.job import located
-from fepost.output.data import WeldResult
-from fepost.output.tables import QUANTITIES
+from fepost.output.data import QUANTITIES, WeldResult
 from fepost.progress import Counter, Progress
 from fepost.result import Result
 from fepost.version import version

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fepost.output.data import RunData, Status
-from fepost.output.fields import Field, Worst, field_name, mesh_nodes, over_criteria
+from fepost.output.fields import (
+    Field,
+    Worst,
+    field_name,
+    legend,
+    life_cap,
+    mesh_nodes,
+    over_criteria,
+)
 from fepost.output.tables import Columns
 from fepost_readers.arrays import Floats, Ints
 from fepost_readers.model import FEModel
@@ -29,7 +37,7 @@ class _Governing:
         self.case[governs] = number
 
 
-class Envelope:
+class CaseEnvelope:
     """Takes one case at a time, so its memory does not grow with their number."""
 
     def __init__(self, mesh: FEModel) -> None:
@@ -72,11 +80,16 @@ class Envelope:
     def fields(self, complete: bool) -> Iterator[Field]:
         """While a case is missing, no node is known to pass."""
         for name, worst in self._worst.items():
-            for field, values in worst.fields(name, self._design_life):
+            for field, values in worst.fields(name, self._design_life, self._life_cap):
                 yield field, _doubted(values, complete) if values is worst.status else values
             yield field_name(name, "case"), self._governing[name].case
         yield "status", _doubted(self._overall.status, complete)
         yield "case", self._overall.case
+
+    def legend(self, names: Sequence[str]) -> list[Field]:
+        """With the number of each of the batch's cases."""
+        cases = [(f"case {name}", np.array([n], np.int32)) for n, name in enumerate(names, 1)]
+        return [*legend(self._life_cap if self._design_life else None), *cases]
 
     def columns(self, file: str, names: Sequence[str]) -> Iterator[Columns]:
         """Rows of envelope.csv. `names` are those of all cases of the batch."""
@@ -93,6 +106,10 @@ class Envelope:
                 "damage": worst.damage[nodes] * unknown,
                 "utilisation": worst.utilisation[nodes] * unknown,
             }
+
+    @property
+    def _life_cap(self) -> float:
+        return life_cap(self._design_life or 0.0, (worst.life for worst in self._worst.values()))
 
     @property
     def _design_life(self) -> float | None:

@@ -53,7 +53,9 @@ def of_jobs(jobs: Sequence[JobLike] | Mapping[str, JobLike]) -> list[Case]:
         return _distinct([Case(name, partial(as_job, job)) for name, job in jobs.items()], None)
     files = [job.file if isinstance(job, Job) else Path(job) for job in jobs]
     parts = [
-        (*file.resolve().parent.parts[1:], file.stem) if file else (f"case {number}",)
+        (*file.resolve().parent.parts[1:], file.stem or file.resolve().name)
+        if file
+        else (f"case {number}",)
         for number, file in enumerate(files, 1)
     ]
     depths = range(1, max(map(len, parts), default=0) + 1)
@@ -69,6 +71,9 @@ def of_table(job: Job, path: Path) -> list[Case]:
     loads = _load_names(job)
     targets = dict(_targets(job, loads))
     table = read_table(path, expect=("case", *targets))
+    if not table.find("case"):
+        remedy = "Give the column with the names of the cases that heading."
+        raise InputError("there is no column 'case'", remedy, path, "header")
     names = table.filled_text("case")
     if fold(names[-1]) in ("total", "totals", "sum"):
         remedy = "Delete the row, or give the case another name."

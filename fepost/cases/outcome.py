@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.cases.envelope import Envelope
+from fepost.cases.envelope import CaseEnvelope
 from fepost.output import folder as folders
 from fepost.output.data import Verdict, worst_verdict
 from fepost.output.tables import write_csv
@@ -46,26 +46,27 @@ class CaseResult:
             raise self.error or InputError(f"case '{self.name}' has no result")
         return Result.open(self.folder)
 
-    def rows(self) -> Iterator[dict[str, Any]]:
-        """Its rows of summary.csv: one for each weld and criterion, or one with the error."""
-        empty = {"weld": "", "criterion": "", "node": "", **dict.fromkeys(_NUMBERS, np.nan)}
-        rest = {"life_unit": "", "not_assessed": np.nan, "verdict": "error", "flags": ""}
-        row = {"case": self.name, **empty, **rest, "error": str(self.error or "")}
-        if self.error:
-            yield row
-        for weld in self.summary.get("welds", ()):
-            for name, outcome in weld["criteria"].items():
-                worst = outcome["worst"] or {}
-                yield row | {
-                    "weld": weld["name"],
-                    "criterion": name,
-                    "node": worst.get("node", ""),
-                    **{key: float(worst[key]) for key in _NUMBERS if worst.get(key) is not None},
-                    "life_unit": self.summary["duty"]["life_unit"],
-                    "not_assessed": float(outcome["not_assessed"]),
-                    "verdict": outcome["verdict"],
-                    "flags": ";".join(outcome["flags"]),
-                }
+
+def summary_rows(case: CaseResult) -> Iterator[dict[str, Any]]:
+    """A case's rows of summary.csv: one for each weld and criterion, or one with the error."""
+    empty = {"weld": "", "criterion": "", "node": "", **dict.fromkeys(_NUMBERS, np.nan)}
+    rest = {"life_unit": "", "not_assessed": np.nan, "verdict": "error", "flags": ""}
+    row = {"case": case.name, **empty, **rest, "error": str(case.error or "")}
+    if case.error:
+        yield row
+    for weld in case.summary.get("welds", ()):
+        for name, outcome in weld["criteria"].items():
+            worst = outcome["worst"] or {}
+            yield row | {
+                "weld": weld["name"],
+                "criterion": name,
+                "node": worst.get("node", ""),
+                **{key: float(worst[key]) for key in _NUMBERS if worst.get(key) is not None},
+                "life_unit": case.summary["duty"]["life_unit"],
+                "not_assessed": float(outcome["not_assessed"]),
+                "verdict": outcome["verdict"],
+                "flags": ";".join(outcome["flags"]),
+            }
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class BatchResult:
         rows = [
             {"number": number, **row}
             for number, case in enumerate(self.cases, 1)
-            for row in case.rows()
+            for row in summary_rows(case)
         ]
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
@@ -101,7 +102,10 @@ def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_batch(
-    folder: Path, cases: Sequence[CaseResult], envelopes: Sequence[Envelope], inputs: Sequence[Path]
+    folder: Path,
+    cases: Sequence[CaseResult],
+    envelopes: Sequence[CaseEnvelope],
+    inputs: Sequence[Path],
 ) -> BatchResult:
     """The summary and the envelopes, in place of those of an earlier batch."""
     ordered = sorted(envelopes, key=lambda envelope: min(envelope.cases))
@@ -117,7 +121,7 @@ def write_batch(
             mesh=envelope.mesh,
             fields=envelope.fields(complete),
             shown=envelope.shown,
-            legend=[f"case {name}" for name in names],
+            legend=envelope.legend(names),
         )
     if files:
         parts = chain.from_iterable(part.columns(name, names) for name, part in files.items())

@@ -12,7 +12,7 @@ from typing import Any, Literal
 from fepost.analysis import assess, prepare
 from fepost.cases import listing
 from fepost.cases.cluster import Cluster, NoCluster, connected
-from fepost.cases.envelope import Envelope
+from fepost.cases.envelope import CaseEnvelope
 from fepost.cases.listing import Case, JobLike
 from fepost.cases.outcome import BatchResult, CaseResult, require_writable, write_batch
 from fepost.job.job import Job, as_job, result_files, with_criteria
@@ -38,7 +38,7 @@ def batch(
     scheduler: Any = None,
     report: bool = False,
     force: bool = False,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> BatchResult:
     """Run many jobs, or one job for each row of the table `cases`, and write them to `folder`.
 
@@ -74,7 +74,7 @@ class _Run:
     force: bool
     progress: Progress
     done: dict[int, CaseResult] = field(default_factory=dict)
-    envelopes: list[Envelope] = field(default_factory=list)
+    envelopes: list[CaseEnvelope] = field(default_factory=list)
 
     def all(self, jobs: Mapping[int, Job], cluster: Cluster | None) -> None:
         """Model by model, so that each is read once and only one is held."""
@@ -132,7 +132,7 @@ class _Run:
         self.done[number] = CaseResult(name, state, self._folder(number), result.summary())
         if mesh := result.mesh:
             if not any(envelope.fits(mesh) for envelope in self.envelopes):
-                self.envelopes.append(Envelope(mesh))
+                self.envelopes.append(CaseEnvelope(mesh))
             next(e for e in self.envelopes if e.fits(mesh)).add(number + 1, result)
 
     def _folder(self, number: int) -> Path:

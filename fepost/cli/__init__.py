@@ -1,6 +1,7 @@
 """The `fepost` command. Each subcommand is a module here with a click command named `command`."""
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -46,11 +47,21 @@ class _Commands(click.Group):
             status = BAD_INPUT
         except KeyboardInterrupt:
             message, status = "Interrupted.", INTERRUPTED
-        except Exception:
-            message = f"{traceback.format_exc()}This is a fault in fepost. Please report it."
-            status = INTERNAL_ERROR
+        except Exception as error:
+            message, status = _unexpected(error)
         click.echo(message, err=True)
         raise click.exceptions.Exit(status)
+
+
+def _unexpected(error: Exception) -> tuple[str, int]:
+    """Files report a full disk where they are written, which leaves the standard streams."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        sys.stdout = io.StringIO()  # or Python would try to flush the rest at its exit
+        return (
+            f"Error: the output cannot be written ({error.strerror}). Free some space.",
+            BAD_INPUT,
+        )
+    return f"{traceback.format_exc()}This is a fault in fepost. Please report it.", INTERNAL_ERROR
 
 
 def _prepare_process(ctx: click.Context) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from fepost.cli import BAD_INPUT, FAILED_CHECK, options, terminal, verdicts
-from fepost.output import numbers
+from fepost.output import numbers, wording
 
 if TYPE_CHECKING:
     from fepost.cases.outcome import CaseResult
@@ -64,9 +64,9 @@ def command(
         f"{states.count('done')} run, {states.count('unchanged')} skipped as unchanged, "
         f"{states.count('error')} with errors."
     )
-    warnings = (text for case in result.cases for text in case.summary.get("warnings", ()))
+    warnings = [text for case in result.cases for text in case.summary.get("warnings", ())]
     verdicts.show_warnings(warnings)
-    verdicts.show_verdict(result.verdict, result.folder)
+    verdicts.show_verdict(result.verdict, warnings, result.folder)
     for case in result.cases:
         if case.error:
             click.echo(f"Error in case '{case.name}': {case.error}", err=True)
@@ -78,11 +78,14 @@ def command(
 
 def _row(case: "CaseResult") -> list[str]:
     """The case's highest utilisation, by any criterion at any weld."""
-    row = max(case.rows(), key=lambda r: -1 if math.isnan(r["utilisation"]) else r["utilisation"])
+    from fepost.cases.outcome import summary_rows
+
+    rows = summary_rows(case)
+    row = max(rows, key=lambda r: -1 if math.isnan(r["utilisation"]) else r["utilisation"])
     return [
         case.name,
         *(row[key] or "-" for key in ("weld", "criterion", "node")),
         f"{numbers.life(row['life'])} {row['life_unit']}".strip(),
         numbers.utilisation(row["utilisation"]),
-        verdicts.WORDS["error" if case.error else case.verdict],
+        wording.WORDS["error" if case.error else case.verdict],
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fepost.cli import FAILED_CHECK, options, terminal
+from fepost.output.numbers import span
 
 SHOWN_NODES = 5
 
@@ -32,17 +33,16 @@ def command(job_file: Path, strict: bool) -> None:
             unknown.sum(),
             np.any([unknown, *flags.values()], axis=0).sum(),
         )
-        rows.append(
-            [weld.name, points.weld.method, terminal.span(points.thickness), *map(str, counts)]
-        )
+        rows.append([weld.name, points.weld.method, span(points.thickness), *map(str, counts)])
         for name, raised in flags.items():
             nodes = [points.labels[index] for index in np.flatnonzero(raised)]
             more = f" and {len(nodes) - SHOWN_NODES} more" if len(nodes) > SHOWN_NODES else ""
             where.append(f"Weld '{weld.name}', {name}: {', '.join(nodes[:SHOWN_NODES])}{more}")
-    numbers = ("thickness", "points", "no stress", "flagged")
+    numbers = ("thickness", "points", "unassessed", "flagged")
     terminal.table(("weld", "method", *numbers), rows, numbers)
     terminal.listing("Flagged nodes", where)
     terminal.listing("Warnings", prepared.warnings)
-    click.echo("\nThe job can be run." + ("" if where else " No node is flagged."))
+    doubt = " See the warnings." if prepared.warnings else ""
+    click.echo("\nThe job can be run." + ("" if where else " No node is flagged.") + doubt)
     if strict and where:
         sys.exit(FAILED_CHECK)

@@ -25,9 +25,10 @@ def command(
     """Show one node's calculation, step by step."""
     from fepost.output import explanation
     from fepost.output.files import read_folder
+    from fepost_readers.files import reading
 
     data = read_folder(folder)
-    with options.about(folder), terminal.progress():
+    with reading(folder), terminal.progress():
         found = explanation.subjects(data, node, weld, criterion)
         working = found[0].working(data)
     sections = explanation.sections(data, found[0], working, full)

@@ -18,7 +18,11 @@ from fepost.cli import options, terminal
 @click.option(
     "--increment", type=int, metavar="N", help="Its increment or mode. Default: the last."
 )
-@click.option("--field", metavar="NAME", help="The stress tensor for --node. Default: the first.")
+@click.option(
+    "--field",
+    metavar="NAME",
+    help="The tensor of shell faces, and of the JSON's stress. Default: the first.",
+)
 @click.option("--node", metavar="LABEL", help="Show this node's stress, in the file's units.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -91,9 +95,12 @@ def _step_row(number: int, states: list[Mapping[str, Any]]) -> list[str]:
 def _show_node(facts: Mapping[str, Any]) -> None:
     at = f" at ({', '.join(f'{x:g}' for x in facts['position'])})" if facts["position"] else ""
     click.echo(f"\nNode {facts['node']}{at}, step {facts['step']}, in the file's units")
-    tensors = [(facts["field"], facts["stress"])]
+    tensors = list(facts.get("stress_by_field", {facts["field"]: facts["stress"]}).items())
     for shell in facts.get("shells", ()):
-        tensors += [(f"{shell['element']} {face}", shell[face]) for face in ("top", "bottom")]
+        tensors += [
+            (f"{facts['field']}, element {shell['element']} {face}", shell[face])
+            for face in ("top", "bottom")
+        ]
     if known := [(name, tensor) for name, tensor in tensors if tensor]:
         components = tuple(known[0][1])
         rows = [[name, *(f"{value:.6g}" for value in tensor.values())] for name, tensor in known]

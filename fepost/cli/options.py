@@ -1,24 +1,11 @@
 """Options that several commands share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from fepost_readers.errors import InputError
-
 PATH = click.Path(path_type=Path, readable=False)
 """Not checked here: the code that opens it has the better message."""
-
-
-@contextmanager
-def about(path: Path) -> Iterator[None]:
-    """Errors raised within that name no file get this one."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.problem, error.remedy, error.file or path, error.place) from None
 
 
 def _split(context: click.Context, option: click.Parameter, value: str | None) -> list[str]:

@@ -36,6 +36,6 @@ def command(
         progress("Writing results", 0, 0)
         result.write(folder, report=not no_report)
     verdicts.show_run(result.summary())
-    verdicts.show_verdict(result.verdict, folder)
+    verdicts.show_verdict(result.verdict, result.warnings, folder)
     if check and not result.passed:
         sys.exit(FAILED_CHECK)

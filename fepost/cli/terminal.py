@@ -1,12 +1,11 @@
 """Plain text for terminals and pipes alike. Nothing here reads markup in a name."""
 
-import math
 import shutil
 import sys
 import textwrap
 import time
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import click
@@ -23,7 +22,7 @@ def width() -> int:
     return max(shutil.get_terminal_size((80, 24)).columns, 40)
 
 
-def paragraph(text: str, first: str = "", err: bool = False) -> None:
+def paragraph(text: str, first: str = "") -> None:
     """Wrapped, with `first` before the first line. Paths are not broken."""
     lines = textwrap.wrap(
         _printable(text),
@@ -33,7 +32,7 @@ def paragraph(text: str, first: str = "", err: bool = False) -> None:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    click.echo("\n".join(lines), err=err)
+    click.echo("\n".join(lines))
 
 
 def listing(title: str, texts: Sequence[str]) -> None:
@@ -60,12 +59,6 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[
             click.echo(row[0])
         line = "  ".join(["", *padded[1:]] if is_wide else padded).rstrip()
         click.echo(line if number else click.style(line, bold=True))
-
-
-def span(values: Iterable[float]) -> str:
-    """The smallest and the largest of the values that are known."""
-    known = [value for value in values if math.isfinite(value)]
-    return " to ".join(dict.fromkeys(f"{pick(known):.3g}" for pick in (min, max))) if known else "-"
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from fepost.cli import terminal
-from fepost.output.numbers import SENTENCES, life, utilisation
+from fepost.output.numbers import counted, life, utilisation
+from fepost.output.wording import SENTENCES, WORDS, family_name, warning_groups
 
-WORDS = {"pass": "pass", "fail": "FAIL", "incomplete": "INCOMPLETE", "error": "ERROR"}
 NUMBERS = ("node", "life", "util.", "unassessed")
 
 
@@ -19,14 +19,11 @@ def show_run(summary: Mapping[str, Any]) -> None:
     """The worst node of each weld by each criterion, and whatever qualifies it."""
     from fepost.criteria.flags import FLAGS
 
-    # The plates and faces of one weld on shells are named "weld / plate / face", and share a row.
+    # The plates and faces of one weld on shells share a row.
     groups: dict[str, list[Mapping[str, Any]]] = {}
     flagged = Counter[str]()
     for weld in summary["welds"]:
-        entry = weld["job_weld"]
-        groups.setdefault(entry + weld["name"].removeprefix(entry).partition(" / ")[0], []).append(
-            weld
-        )
+        groups.setdefault(family_name(weld["name"], weld["job_weld"]), []).append(weld)
         flagged += reduce(or_, (Counter(outcome["flags"]) for outcome in weld["criteria"].values()))
     rows = [_row(parts, name) for parts in groups.values() for name in parts[0]["criteria"]]
     terminal.table(("weld", "criterion", *NUMBERS, "result"), rows, NUMBERS)
@@ -36,7 +33,7 @@ def show_run(summary: Mapping[str, Any]) -> None:
     terminal.paragraph(unit + marked)
     # What the mesh's flags mean, and where, is among the warnings.
     flags = [
-        f"{name} ({count} point{'s' * (count > 1)}{_raised_by(name, summary)}): {FLAGS[name]}"
+        f"{name} ({counted(count, 'point')}{_raised_by(name, summary)}): {FLAGS[name]}"
         for name, count in flagged.items()
         if name in FLAGS
     ]
@@ -57,13 +54,10 @@ def _raised_by(flag: str, summary: Mapping[str, Any]) -> str:
 
 def show_warnings(warnings: Iterable[str]) -> None:
     """Of many that say the same about different welds or nodes, only the first is spelt out."""
-    alike: dict[str, list[str]] = {}
-    for text in dict.fromkeys(warnings):
-        alike.setdefault(text.rpartition(": ")[2], []).append(text)
     shown = []
-    for first, *others in alike.values():
-        counted = f"{first.rstrip('.')}. ({len(others)} more like it in summary.json)"
-        shown += [counted] if len(others) > 1 else [first, *others]
+    for first, *others in warning_groups(warnings):
+        folded = f"{first.rstrip('.')}. ({len(others)} more like it in summary.json)"
+        shown += [folded] if len(others) > 1 else [first, *others]
     terminal.listing("Warnings", shown)
 
 
@@ -85,5 +79,7 @@ def _row(parts: Sequence[Mapping[str, Any]], criterion: str) -> list[str]:
     ]
 
 
-def show_verdict(verdict: str, folder: object) -> None:
-    click.echo(f"\n{verdict.upper()}: {SENTENCES[verdict]}.\nResults: {folder}")
+def show_verdict(verdict: str, warnings: Sequence[str], folder: object) -> None:
+    """The last lines, which may be all that is read, so they point to the warnings."""
+    doubt = f" See the warning{'s' * (len(set(warnings)) > 1)}." if warnings else ""
+    click.echo(f"\n{verdict.upper()}: {SENTENCES[verdict]}.{doubt}\nResults: {folder}")

@@ -30,6 +30,7 @@ from fepost.cli import options
 def command(folder: Path, **choices: Any) -> None:
     """Show the results of a run on its model."""
     from fepost.result import Result
+    from fepost_readers.files import reading
 
-    with options.about(folder):
+    with reading(folder):
         Result.open(folder).plot(**choices)

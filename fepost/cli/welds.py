@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fepost.cli import options, terminal
+from fepost.output.numbers import coordinates, number, span
 
 if TYPE_CHECKING:
     from fepost.welds.points import WeldPoints
@@ -80,16 +81,13 @@ def _row(points: "WeldPoints", mm: float) -> list[str]:
     import numpy as np
 
     assert points.position is not None  # they were found on a mesh
-    # Rounding against the weld's size keeps 1e-15 from standing for zero.
-    size = float(abs(points.position).max()) or 1.0
-    centre = np.round(points.position.mean(axis=0) / size, 6) * size + 0.0
     steps = (np.diff(points.position[line], axis=0) for line in points.lines)
     length = sum(np.linalg.norm(step, axis=1).sum() for step in steps)
     return [
         points.name,
         str(len(points.labels)),
-        f"{length * mm:.4g}" if length else "-",
-        terminal.span(points.thickness),
+        number(length * mm) if length else "-",
+        span(points.thickness),
         points.labels[0],
-        ", ".join(f"{value:.4g}" for value in centre),
+        coordinates(points.position.mean(axis=0), float(abs(points.position).max())),
     ]

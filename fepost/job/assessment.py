@@ -7,15 +7,18 @@ from pydantic import Field, model_validator
 from fepost.job.curves import CurveSpec
 from fepost.job.record import NotNegative, Number, Positive, Record
 
+Strength = Annotated[Number, Field(gt=0, le=5000)]
+"""Of a metal, in MPa. The limit catches Pa and psi."""
+
 
 class Material(Record):
     """The parent metal."""
 
     name: Literal["steel", "aluminium"] = "steel"
     """Sets the default curves."""
-    yield_strength: Positive = 355.0
+    yield_strength: Strength = 355.0
     """MPa."""
-    tensile_strength: Positive = 520.0
+    tensile_strength: Strength = 520.0
     """MPa."""
 
 

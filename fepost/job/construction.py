@@ -18,7 +18,11 @@ class RecordType(ModelMetaclass):
 
     if not TYPE_CHECKING:
 
-        def __call__(cls, /, **keys):
+        def __call__(cls, /, *unnamed, **keys):
+            if unnamed:
+                raise TypeError(
+                    f"{cls.__name__} takes its keys by name. Job.from_file(path) reads a job file."
+                )
             data = _plain(keys)
             try:
                 return super().__call__(**data)

@@ -90,6 +90,9 @@ class Event(Record):
                     f"`{min(wrong)}` of load '{name}' needs a `history`. "
                     "Add one, or use `amplitude` and `mean`"
                 )
+            has_amplitude = self.history or "amplitude" in load.model_fields_set
+            if not has_amplitude and (idle := given & {"phase", "frequency"}):
+                raise ValueError(f"load '{name}' has a `{min(idle)}` but no `amplitude`. Add it")
             if self.history and not load.is_static and (wrong := given & HARMONIC_KEYS):
                 raise ValueError(
                     f"`{min(wrong)}` of load '{name}' is for harmonic events. "

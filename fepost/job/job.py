@@ -15,10 +15,9 @@ from fepost.job.messages import KeyedError, at_key
 from fepost.job.model import Load, Model
 from fepost.job.paths import anchored
 from fepost.job.record import Record
-from fepost.job.source import line_of, parse
+from fepost.job.source import line_of, read_toml
 from fepost.job.welds import Weld
 from fepost_readers.errors import InputError
-from fepost_readers.tables import read_text
 
 _LISTS = {"weld": "welds", "event": "events"}
 
@@ -48,9 +47,9 @@ class Job(Record, metaclass=RecordType):
     def from_file(cls, path: str | os.PathLike[str]) -> Self:
         """Read a job file. Its paths are taken from the folder that it is in."""
         file = Path(path)
-        text = read_text(file)
+        text, tables = read_toml(file)
         with _located(file, text, None):
-            job = anchored(cls(**parse(text, file)), file.absolute().parent)
+            job = anchored(cls(**tables), file.absolute().parent)
         job._file, job._text = file.absolute(), text
         return job
 
@@ -110,7 +109,7 @@ def with_criteria(job: Job, names: Sequence[str] | str | None) -> Job:
 
 @contextmanager
 def located(job: Job) -> Iterator[None]:
-    """Errors raised within that name no file get the job's file and line."""
+    """Errors raised within that name no file, or name a table of the job, get its file and line."""
     with _located(job.file, job._text, job):
         yield
 
@@ -120,11 +119,13 @@ def _located(file: Path | None, text: str, job: Job | None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.file is not None:
+        key = error.key if isinstance(error, KeyedError) else _key_of(error, job)
+        if error.file is not None and not (key and file and error.file != file):
             raise
-        line = line_of(error.key if isinstance(error, KeyedError) else _key_of(error, job), text)
+        line = line_of(key, text)
         place = ", ".join(filter(None, [f"line {line}" if line else "", error.place]))
-        raise InputError(error.problem, error.remedy, file, place) from None
+        problem = error.problem if error.file is None else f"{error.file}: {error.problem}"
+        raise InputError(problem, error.remedy, file, place) from None
 
 
 def _key_of(error: InputError, job: Job | None) -> tuple[str | int, ...]:

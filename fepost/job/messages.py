@@ -146,6 +146,8 @@ def _help(owner: type[BaseModel], name: str) -> str:
 
 
 def _other_keys(name: str, owner: type[BaseModel], root: type[BaseModel]) -> str:
+    if name in ("range", "stress_range") and "amplitude" in owner.model_fields:
+        return "Give `amplitude`, which is half the range."
     homes = [
         table
         for table, field in root.model_fields.items()

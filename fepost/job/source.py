@@ -8,6 +8,7 @@ from typing import Any
 
 from fepost.job.messages import Key
 from fepost_readers.errors import InputError
+from fepost_readers.tables import read_text
 
 _NAME = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _DOTTED = rf"{_NAME}(?:\s*\.\s*{_NAME})*"
@@ -27,8 +28,22 @@ _HINTS = (
 )
 
 
-def parse(text: str, path: Path) -> dict[str, Any]:
-    """The tables of a job file."""
+def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
+    """The text and the tables of a job file, which may have any name."""
+    try:
+        text = read_text(path)
+        return text, _parse(text, path)
+    except InputError as error:
+        if path.suffix.lower() == ".toml" or not path.is_file():
+            raise
+        remedy = (
+            "If this is a result file, `fepost init` writes a job for it. A table of cases goes "
+            f"after --cases. If it is a job: {error.remedy}"
+        )
+        raise InputError(error.problem, remedy, path, error.place) from None
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -14,8 +14,10 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from fepost import job as records
 from fepost.criteria.outcome import Outcome
 from fepost.job import Job, Weld
+from fepost.job.record import Record
 from fepost.loading.duty import Duty
 from fepost.output.data import RunData, WeldResult
 from fepost.welds.points import ReadOut, WeldPoints
@@ -30,6 +32,7 @@ def write_archive(path: Path, data: RunData) -> None:
     arrays: dict[str, NDArray[Any]] = {}
     content = {
         "job": data.job.model_dump(mode="json", exclude_unset=True),
+        "defaults": _defaults(),
         "duty": _pack(data.duty.to_arrays(), arrays),
         "welds": _pack(data.welds, arrays),
         "mesh": data.mesh and _pack({name: getattr(data.mesh, name) for name in _OF_MESH}, arrays),
@@ -48,7 +51,7 @@ def read_archive(path: Path) -> RunData:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             content = json.loads(arrays["content"].tobytes())
-            job = Job(**content["job"])
+            job = _as_it_was(Job(**content["job"]), content["defaults"])
             known = {weld.name: weld for weld in job.welds}
             stored, welds, mesh = (
                 _unpack(content[name], arrays, known) for name in ("duty", "welds", "mesh")
@@ -61,6 +64,34 @@ def read_archive(path: Path) -> RunData:
     except Exception as error:  # zipfile, numpy and json each have errors of their own
         problem = "the file is missing" if not path.exists() else f"the file is damaged ({error})"
         raise InputError(problem, "Copy the whole folder, or run the job again.", path) from None
+
+
+def _defaults() -> dict[str, dict[str, Any]]:
+    """Record -> key -> the value that it takes if a job leaves it out."""
+    kinds = (getattr(records, name) for name in records.__all__ if name != "Job")
+    return {
+        kind.__name__: {
+            key: field.default
+            for key, field in kind.model_fields.items()
+            if not field.is_required()
+        }
+        for kind in kinds
+    }
+
+
+def _as_it_was(value: Any, defaults: Mapping[str, Mapping[str, Any]]) -> Any:
+    """Keys that the job left out keep the defaults of its run, if those have changed since."""
+    if isinstance(value, dict):
+        return {name: _as_it_was(item, defaults) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(_as_it_was(item, defaults) for item in value)
+    if not isinstance(value, Record):
+        return value
+    keys = {key: _as_it_was(item, defaults) for key, item in value}
+    for key, default in defaults.get(type(value).__name__, {}).items():
+        if key in keys and key not in value.model_fields_set:
+            keys[key] = tuple(default) if isinstance(default, list) else default
+    return value.model_copy(update={k: v for k, v in keys.items() if v != getattr(value, k)})
 
 
 def _pack(value: Any, arrays: dict[str, NDArray[Any]]) -> Any:

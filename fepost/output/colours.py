@@ -19,7 +19,6 @@ NEUTRAL = ("#e3d3f0", "#cfb4e6", "#ba95da", "#a377cc", "#8b5abb", "#713fa5", "#5
 """For quantities that say nothing about passing."""
 
 BANDS = len(PASSING) + len(FAILING)
-FIELDS = ("life", "utilisation", "damage", "stress_range", "non_proportionality")
 
 _LIMIT = len(PASSING)
 _EDGE = 0.01  # keeps a value off the border of its band, where rounding would pick the colour

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -19,6 +19,8 @@ Verdict = Literal["pass", "fail", "incomplete"]
 """It is "incomplete" where nothing fails, but some point could not be assessed."""
 
 Quantity = Literal["stress_range", "life", "damage", "utilisation", "non_proportionality"]
+QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
+COMPONENTS = ("sigma_perp", "sigma_par", "tau")
 
 
 class Status(IntEnum):
@@ -94,6 +96,13 @@ def flag_meanings() -> dict[str, str]:
     return {NOT_ASSESSED: unknown, **OF_WELDS, **OF_CRITERIA}
 
 
+NEGLIGIBLE = 1e-3
+_UNLOADED = (
+    f"No utilisation reaches {NEGLIGIBLE:g}, so the loads cause practically no stress range. "
+    "Check `units`, `applied`, the stress field and the amplitudes."
+)
+
+
 @dataclass(frozen=True, eq=False)
 class RunData:
     """One run, complete enough to explain and draw it without its inputs."""
@@ -132,6 +141,7 @@ class RunData:
             for text in (*weld.points.warnings, *of_criteria):
                 concerned.setdefault(text, {})[weld.name] = None
         return (
+            *([_UNLOADED] if _is_unloaded(self) else []),
             *dict.fromkeys(self.notes),
             *(f"{self._subject(list(names), text)}{text}" for text, names in concerned.items()),
         )
@@ -143,21 +153,29 @@ class RunData:
             return "" if f"'{names[0]}'" in text else f"Weld '{names[0]}': "
         return f"Welds {', '.join(map(repr, names))}: "
 
-    def joined(self, criterion: str, quantity: Quantity) -> Floats:
-        """A quantity at all points, weld after weld; NaN where the criterion gives none."""
-        return np.concatenate(
-            [
-                getattr(weld.outcomes[criterion], quantity)
-                if criterion in weld.outcomes
-                else np.full(len(weld.points.labels), np.nan)
-                for weld in self.welds
-            ]
-        )
 
-    def require_mesh(self) -> FEModel:
-        if self.mesh is None:
-            raise InputError(
-                "the result has no mesh, because all its stresses were given in the job",
-                "Look at its tables, or assess welds with `nodes`.",
-            )
-        return self.mesh
+def _is_unloaded(data: RunData) -> bool:
+    """Wrong units are the usual cause, and look like the safest of results."""
+    peaks = [np.fmax.reduce(joined(data, name, "utilisation")) for name in data.criteria]
+    return bool(np.fmax.reduce(peaks, initial=np.nan) < NEGLIGIBLE)
+
+
+def joined(data: RunData, criterion: str, quantity: Quantity) -> Floats:
+    """A quantity at all points, weld after weld; NaN where the criterion gives none."""
+    return np.concatenate(
+        [
+            getattr(weld.outcomes[criterion], quantity)
+            if criterion in weld.outcomes
+            else np.full(len(weld.points.labels), np.nan)
+            for weld in data.welds
+        ]
+    )
+
+
+def require_mesh(data: RunData) -> FEModel:
+    if data.mesh is None:
+        raise InputError(
+            "the result has no mesh, because all its stresses were given in the job",
+            "Look at its tables, or assess welds with `nodes`.",
+        )
+    return data.mesh

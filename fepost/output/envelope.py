@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from fepost.job.model import UNITS
-from fepost.output.data import Quantity, RunData, Status, WeldResult, statuses
+from fepost.output.data import Quantity, RunData, Status, WeldResult, joined, statuses
+from fepost.output.wording import family_name
 from fepost.welds.points import WeldPoints
 from fepost_readers.arrays import Floats, Ints
 from fepost_readers.errors import InputError, suggest
@@ -36,8 +37,8 @@ class Envelope:
         status, governing = np.zeros((2, sum(sizes)), np.intp)
         highest = np.full(sum(sizes), -1.0)
         for index, name in enumerate(names):
-            utilisation = data.joined(name, "utilisation")
-            own = statuses(data.joined(name, "damage"), utilisation)
+            utilisation = joined(data, name, "utilisation")
+            own = statuses(joined(data, name, "damage"), utilisation)
             applied = np.repeat([name in weld.outcomes for weld in data.welds], sizes)
             status = np.maximum(status, own * applied)
             higher = (own != Status.NOT_ASSESSED) & (utilisation > highest)
@@ -61,9 +62,9 @@ class Envelope:
     def values(self, quantity: Quantity) -> Floats:
         """The shortest life, or the highest of any other quantity."""
         worse = np.fmin if quantity == "life" else np.fmax
-        worst = self.data.joined(self.criteria[0], quantity)
+        worst = joined(self.data, self.criteria[0], quantity)
         for name in self.criteria[1:]:
-            worst = worse(worst, self.data.joined(name, quantity))
+            worst = worse(worst, joined(self.data, name, quantity))
         return worst
 
     def planes(self) -> Floats:
@@ -92,8 +93,7 @@ def millimetres(data: RunData) -> float:
 
 def family(points: WeldPoints) -> str:
     """The weld's name without the plate and the face that shells add to it."""
-    entry = points.weld.name
-    return entry + points.name.removeprefix(entry).partition(" / ")[0]
+    return family_name(points.name, points.weld.name)
 
 
 def neighbours(welds: Sequence[WeldPoints]) -> Ints:

@@ -8,14 +8,13 @@ import numpy as np
 from fepost.criteria import CRITERIA, explain
 from fepost.criteria.outcome import Spectrum, Working
 from fepost.output import numbers
-from fepost.output.data import RunData, Status, WeldResult, flag_meanings
+from fepost.output.data import COMPONENTS, RunData, Status, WeldResult, flag_meanings
 from fepost.output.envelope import Envelope, family
 from fepost.output.numbers import number
 from fepost.welds.points import ReadOut, WeldPoints
 from fepost_readers.arrays import Floats
 from fepost_readers.errors import InputError, suggest
 
-COMPONENTS = ("sigma_perp", "sigma_par", "tau")
 MOST_LOADS, MOST_EVENTS, MOST_CYCLES = 12, 40, 8
 """Rows of a table, unless all are asked for."""
 

@@ -2,21 +2,21 @@
 
 ParaView paints a whole cell in the NaN colour if one of its nodes is NaN, which would hide every
 toe. So a node away from the welds has no damage, and a weld node that was not assessed shows the
-worst values of the model, and at least just beyond the limit: it must never look safe.
+worst values of the model, or if those pass, values just beyond the limit: it must never look safe.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.output.data import RunData, Status, WeldResult, statuses
+from fepost.output.data import RunData, Status, WeldResult, joined, require_mesh, statuses
 from fepost_readers.arrays import Floats, Ints, Mask
 
-LIFE_CAP = 1e6
-"""Times the design life."""
+DESIGN_LIVES, SHORTEST_LIVES = 1e6, 1e3
+"""Life is capped at the greater of so many of each."""
 JUST_FAILING = 1.001
 LARGEST = 1e30
 
@@ -25,6 +25,33 @@ Field = tuple[str, NDArray[Any]]
 
 def field_name(criterion: str, quantity: str) -> str:
     return f"{criterion.replace('-', '_')}_{quantity}"
+
+
+def life_cap(design_life: float, lives: Iterable[Floats]) -> float:
+    """Well above each criterion's shortest life, even where the duty is a single repeat."""
+    shortest = (np.min(life, where=life < LARGEST, initial=np.inf) for life in lives)
+    longest = max((float(life) for life in shortest if life < LARGEST), default=0.0)
+    return max(DESIGN_LIVES * design_life, SHORTEST_LIVES * longest)
+
+
+def life_cap_of(data: RunData) -> float:
+    placed = on_mesh(data)[1]
+    lives = (joined(data, name, "life")[placed] for name in data.criteria)
+    return life_cap(data.duty.design_life, lives)
+
+
+def legend(cap: float | None) -> list[Field]:
+    """Field data that says what the fields mean. meshio fails on text, so the names say it."""
+    meanings = {
+        Status.NO_WELD: "no weld, and no result",
+        Status.PASSES: "passes",
+        Status.NOT_ASSESSED: "not assessed, its values are stand-ins",
+        Status.FAILS: "fails",
+    }
+    entries: list[Field] = [
+        (f"status: {text}", np.array([status], np.uint8)) for status, text in meanings.items()
+    ]
+    return entries if cap is None else [*entries, ("life_cap", np.array([cap]))]
 
 
 def on_mesh(data: RunData) -> tuple[list[WeldResult], Mask]:
@@ -41,7 +68,7 @@ def mesh_nodes(data: RunData) -> Ints:
 
 def model_fields(data: RunData) -> Iterator[Field]:
     """The fields of model.vtu, one at a time. A node in several welds takes the worst."""
-    return _fields(data, mesh_nodes(data), len(data.require_mesh().points))
+    return _fields(data, mesh_nodes(data), len(require_mesh(data).points))
 
 
 def weld_fields(data: RunData) -> Iterator[Field]:
@@ -74,7 +101,7 @@ class Worst:
         """Of the points on the mesh, which lie at `nodes` of `count`."""
         placed = on_mesh(data)[1]
         damage, utilisation, life = (
-            data.joined(criterion, name)[placed] for name in ("damage", "utilisation", "life")
+            joined(data, criterion, name)[placed] for name in ("damage", "utilisation", "life")
         )
         worst = cls(
             np.zeros(count, np.uint8), np.zeros(count), np.zeros(count), np.full(count, np.inf)
@@ -85,16 +112,16 @@ class Worst:
         np.fmin.at(worst.life, nodes, life)
         return worst
 
-    def fields(self, criterion: str, design_life: float | None) -> Iterator[Field]:
+    def fields(self, criterion: str, design_life: float | None, cap: float) -> Iterator[Field]:
         """Without a design life, there are no fields of life."""
         unknown = self.status == Status.NOT_ASSESSED
         for quantity, values in (("damage", self.damage), ("utilisation", self.utilisation)):
             values = np.minimum(values, LARGEST)
-            values[unknown] = max(values.max(), JUST_FAILING)
+            values[unknown] = values.max() if values.max() > 1 else JUST_FAILING
             yield field_name(criterion, quantity), values
         if design_life is not None:
-            life = np.clip(self.life, 1 / LARGEST, LIFE_CAP * design_life)
-            life[unknown] = min(life.min(), design_life / JUST_FAILING)
+            life = np.clip(self.life, 1 / LARGEST, cap)
+            life[unknown] = life.min() if life.min() < design_life else design_life / JUST_FAILING
             yield field_name(criterion, "life"), life
             yield field_name(criterion, "log_life"), np.log10(life)
         yield field_name(criterion, "status"), self.status
@@ -124,8 +151,9 @@ def over_criteria(data: RunData, nodes: Ints, count: int) -> tuple[Ints, Floats,
 
 
 def _fields(data: RunData, nodes: Ints, count: int) -> Iterator[Field]:
+    cap = life_cap_of(data)
     for name in data.criteria:
-        yield from Worst.of(data, name, nodes, count).fields(name, data.duty.design_life)
+        yield from Worst.of(data, name, nodes, count).fields(name, data.duty.design_life, cap)
     status, _, weld = over_criteria(data, nodes, count)
     yield "status", status
     yield "weld", weld

@@ -8,10 +8,11 @@ from fepost.job.paths import paths_in
 from fepost.output import folder as folders
 from fepost.output.archive import read_archive, write_archive
 from fepost.output.data import RunData
-from fepost.output.fields import field_name, model_fields
+from fepost.output.fields import field_name, legend, life_cap_of, model_fields
 from fepost.output.summary import summarise
 from fepost.output.tables import node_columns, stress_columns, write_csv
 from fepost.output.vtk_xml import write_model, write_welds
+from fepost_readers.errors import InputError
 
 KIND = "fepost-results"
 ARCHIVE = "result.npz"
@@ -41,11 +42,15 @@ def write_folder(data: RunData, folder: Path, report: bool) -> None:
     }
     if mesh := data.mesh:
         shown = field_name(data.criteria[0], "utilisation")
-        writers["model.vtu"] = lambda path: write_model(path, mesh, model_fields(data), shown)
-        writers["welds.vtp"] = lambda path: write_welds(path, data, shown)
+        key = legend(life_cap_of(data))
+        writers["model.vtu"] = lambda path: write_model(path, mesh, model_fields(data), shown, key)
+        writers["welds.vtp"] = lambda path: write_welds(path, data, shown, key)
     folders.replace_files(folder, KIND, writers, summarise(data), inputs)
 
 
 def read_folder(folder: Path) -> RunData:
+    if folder.suffix == ".toml" and folder.is_file():
+        remedy = f"Name the folder that `fepost run` wrote, by default {default_folder(folder)}."
+        raise InputError("this is a job, not its results", remedy, folder)
     folders.read_summary(folder, KIND)
     return read_archive(folder / ARCHIVE)

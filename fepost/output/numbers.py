@@ -1,13 +1,8 @@
 """Numbers and names as people read them, alike in the terminal, the report and the pictures."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
-
-SENTENCES = {
-    "pass": "every point was assessed, and no utilisation exceeds 1",
-    "fail": "a utilisation exceeds 1",
-    "incomplete": "no utilisation exceeds 1, but not everything was assessed",
-}
 
 
 def number(value: Any, digits: int = 5) -> str:
@@ -21,7 +16,7 @@ def life(value: Any) -> str:
         return "-"
     if 0.1 <= value < 1e5:
         return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-    return f"{value:.2e}".replace("e+0", "e").replace("e+", "e")
+    return _short_exponent(f"{value:.2e}")
 
 
 def utilisation(value: Any) -> str:
@@ -35,10 +30,16 @@ def damage(value: Any) -> str:
     return utilisation(value) if 0.1 <= float(value) < 10 else number(value, 3)
 
 
-def coordinates(position: Any) -> str:
-    """Rounded against the largest, which keeps 1e-15 from standing for zero."""
-    size = max(abs(value) for value in position) or 1.0
+def coordinates(position: Any, size: float = 0.0) -> str:
+    """Rounded against the largest, or `size`, which keeps 1e-15 from standing for zero."""
+    size = max(size, *(abs(value) for value in position))
     return ", ".join(number(value if abs(value) > 1e-6 * size else 0) for value in position)
+
+
+def span(values: Iterable[float], digits: int = 3) -> str:
+    """The smallest and the largest of the values that are known."""
+    known = [value for value in values if math.isfinite(value)] or [math.nan]
+    return " to ".join(dict.fromkeys(number(pick(known), digits) for pick in (min, max)))
 
 
 def counted(count: int, noun: str) -> str:

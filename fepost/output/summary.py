@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.output.data import RunData, Status, WeldResult, flag_meanings
-from fepost.output.fields import LIFE_CAP
-from fepost.output.tables import QUANTITIES
+from fepost.output.data import QUANTITIES, RunData, Status, WeldResult, flag_meanings
+from fepost.output.fields import life_cap_of
 from fepost.version import version
 
 
@@ -24,22 +23,22 @@ def summarise(data: RunData) -> dict[str, Any]:
         "warnings": data.warnings,
         "flags": {name: text for name, text in flag_meanings().items() if name in raised},
         "duty": {**data.duty.settings, "loads": data.duty.loads},
-        "life_cap": LIFE_CAP * data.duty.design_life,
+        "life_cap": life_cap_of(data),
         "instances": data.mesh.instances if data.mesh else (),
         "job": resolved_job(data),
         "inputs": data.inputs,
     }
-    return dict(strict_json(summary))
+    return dict(_strict_json(summary))
 
 
-def strict_json(value: Any) -> Any:
+def _strict_json(value: Any) -> Any:
     """Plain Python values that every JSON parser accepts."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: strict_json(item) for key, item in value.items()}
+        return {key: _strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
+        return [_strict_json(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return str(value) if isinstance(value, Path) else value

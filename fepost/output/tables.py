@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.output.data import RunData, WeldResult
+from fepost.output.data import COMPONENTS, QUANTITIES, RunData, WeldResult
 
-QUANTITIES = ("stress_range", "life", "damage", "utilisation", "non_proportionality")
 _NUMBER = "%.9g"
 
 Columns = Mapping[str, NDArray[Any]]
@@ -44,7 +43,7 @@ def stress_columns(data: RunData) -> Iterator[Columns]:
                 "weld": np.full(len(stress), weld.name),
                 "node": np.repeat(labels, len(loads)),
                 "load": np.tile(loads, len(labels)),
-                **dict(zip(("sigma_perp", "sigma_par", "tau"), stress.T, strict=True)),
+                **dict(zip(COMPONENTS, stress.T, strict=True)),
             }
 
 

@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.output.data import RunData
+from fepost.output.data import RunData, require_mesh
 from fepost.output.fields import Field, mesh_nodes, on_mesh, weld_fields
 from fepost_readers.arrays import Ints
 from fepost_readers.meshes.export import VTK_TYPES
@@ -27,13 +27,9 @@ _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
 def write_model(
-    path: Path, mesh: FEModel, fields: Iterable[Field], shown: str, legend: Sequence[str] = ()
+    path: Path, mesh: FEModel, fields: Iterable[Field], shown: str, legend: Sequence[Field]
 ) -> None:
-    """The whole mesh as .vtu. A viewer opens it with the field `shown`.
-
-    Each name of `legend` becomes field data that holds its number, from 1. VTK has arrays of text
-    as well, but meshio fails on them.
-    """
+    """The whole mesh as .vtu. A viewer opens it with the field `shown`; `legend` is field data."""
     # A deck has the middle node of a line in the middle, and VTK has it last.
     blocks = [b.nodes[:, [0, 2, 1]] if b.kind == "line3" else b.nodes for b in mesh.cells]
     types = np.repeat([VTK_TYPES[block.kind] for block in mesh.cells], [len(b) for b in blocks])
@@ -46,9 +42,9 @@ def write_model(
         _section(file, "Cells", [*_connectivity(blocks), ("types", types.astype(np.uint8))])
 
 
-def write_welds(path: Path, data: RunData, shown: str) -> None:
+def write_welds(path: Path, data: RunData, shown: str, legend: Sequence[Field]) -> None:
     """The toe lines and notch surfaces as .vtp. A point in neither is a vertex."""
-    mesh, nodes = data.require_mesh(), mesh_nodes(data)
+    mesh, nodes = require_mesh(data), mesh_nodes(data)
     positions, lines, triangles, start = [], [], [], 0
     for points in (weld.points for weld in on_mesh(data)[0]):
         positions.append(mesh.points[points.nodes] if points.position is None else points.position)
@@ -65,7 +61,7 @@ def write_welds(path: Path, data: RunData, shown: str) -> None:
         "Polys": triangles,
     }
     counts = {f"NumberOf{kind}": sum(map(len, blocks)) for kind, blocks in kinds.items()}
-    with _document(path, "PolyData", {"NumberOfPoints": start, **counts}) as file:
+    with _document(path, "PolyData", {"NumberOfPoints": start, **counts}, legend) as file:
         _section(file, "PointData", chain(weld_fields(data), _labels(mesh, nodes)), Scalars=shown)
         _section(file, "Points", [("Points", np.concatenate(positions))])
         for kind, blocks in kinds.items():
@@ -86,7 +82,7 @@ def _connectivity(blocks: Sequence[Ints]) -> list[Field]:
 
 @contextmanager
 def _document(
-    path: Path, kind: str, counts: dict[str, int], legend: Sequence[str] = ()
+    path: Path, kind: str, counts: dict[str, int], legend: Sequence[Field]
 ) -> Iterator[BinaryIO]:
     root = {
         "type": kind,
@@ -98,10 +94,9 @@ def _document(
     with path.open("wb") as file:
         file.write(b'<?xml version="1.0"?>\n')
         with _tag(file, "VTKFile", **root), _tag(file, kind):
-            if legend:
-                with _tag(file, "FieldData"):
-                    for number, name in enumerate(legend, 1):
-                        _array(file, name, np.array([number], np.int32), NumberOfTuples=1)
+            with _tag(file, "FieldData"):
+                for name, value in legend:
+                    _array(file, name, value, NumberOfTuples=1)
             with _tag(file, "Piece", **counts):
                 yield file
 

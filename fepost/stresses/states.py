@@ -72,7 +72,7 @@ def open_states(job: Job, mesh: object, cache: Cache) -> States:
     transients = [event for event in job.events if event.steps]
     first = next(iter(result_files(job)), None)
     if mesh is not None:
-        model = as_model(mesh, settings)
+        model = _as_model(mesh, settings)
     elif first is not None:
         model = _read(first, settings, cache)
     else:
@@ -94,11 +94,13 @@ def open_states(job: Job, mesh: object, cache: Cache) -> States:
         with _about(f"load '{name}'"):
             results = source(load.results)
             step = results.select(load.step, load.increment)
+            _check_field(results, step, load.field)
         states.by_load[name] = State(results, step, load.field, mpa / load.applied)
     for event in transients:
         with _about(f"event '{event.name}'"):
             results = source(event.results)
             steps = _increments(event, results)
+            _check_field(results, steps[0], event.field)
         names = [f"{event.name}: step {step.number} increment {step.increment}" for step in steps]
         states.increments[event.name] = names
         for name, step in zip(names, steps, strict=True):
@@ -106,7 +108,7 @@ def open_states(job: Job, mesh: object, cache: Cache) -> States:
     return states
 
 
-def as_model(mesh: object, settings: Model) -> FEModel:
+def _as_model(mesh: object, settings: Model) -> FEModel:
     """What was handed to a run in place of a result file."""
     if isinstance(mesh, FEModel):
         return mesh
@@ -117,6 +119,12 @@ def as_model(mesh: object, settings: Model) -> FEModel:
 def _read(path: Path, settings: Model, cache: Cache) -> FEModel:
     arguments = (path, settings.deck, settings.component_order)
     return cache.get(arguments, lambda: fepost_readers.read(*arguments))
+
+
+def _check_field(model: FEModel, step: Step, name: str | None) -> None:
+    """A wrong or missing choice is found before the long work. The reader says what is wrong."""
+    if name not in step.fields and (name or len(step.fields) > 1):
+        model.stress(step, name)
 
 
 def _increments(event: Event, model: FEModel) -> list[Step]:

@@ -26,7 +26,7 @@ from fepost_readers.errors import InputError, suggest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KIND = "fepost validation"
+KIND = "fepost-validation"
 PREDICTIONS, STATISTICS, PLOT = FILES = ("predictions.csv", "statistics.csv", "lives.png")
 LOADINGS = ("uniaxial", "proportional", "non-proportional")
 WELD_KEYS = (
@@ -79,7 +79,7 @@ class Validation:
             PLOT: lambda path: path.write_bytes(picture),
         }
         summary = {
-            "version": version(),
+            "fepost_version": version(),
             "settings": self.settings,
             "left_out": [{"specimen": name, "reason": why} for name, why in self.left_out],
             "notes": self.notes,
@@ -102,7 +102,7 @@ def validate(
     slope: float | None = None,
     crack_site: str = "toe",
     sheet: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Validation:
     """Hold criteria against a table of constant-amplitude tests; by default Backstrom's.
 
@@ -122,7 +122,7 @@ def validate(
 
     rows: list[dict[str, Any]] = []
     for done, specimen in enumerate(series.specimens):
-        progress("Predicting the tests", done, len(series.specimens))
+        (progress or silent)("Predicting the tests", done, len(series.specimens))
         rows += rig.predictions(specimen)
     predictions = _table(rows)
 

@@ -1,13 +1,16 @@
 """Every mistake ends with status 2 and one message that names the file and the place."""
 
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fepost
 import fepost_readers
-from tests.pipeline.jobs import HAND_CHECK, contents, invoke, sample_job, write
+from tests.pipeline.jobs import FEPOST, HAND_CHECK, contents, invoke, sample_job, write
 
 
 def refused(job, *more):
@@ -24,9 +27,17 @@ def refused(job, *more):
     [
         ("step = 2", "step = 7", ["job.toml: line", "load 'torsion'", "no step 7", "1, 2"]),
         ("step = 2", "", ["job.toml: line", "load 'torsion'", "several steps"]),
-        ('"TOE"', '"TOES"', ["weld 'tube toe'", "Did you mean 'TOE'"]),
+        (
+            '"TOE"',
+            '"TOES"',
+            ["job.toml: line", "weld 'tube toe'", "model.frd", "Did you mean 'TOE'"],
+        ),
         ('"TOE"', '"END"', ["job.toml: line", "weld 'tube toe'"]),
-        ('"TOE"', "[999999]", ["no node 999999"]),
+        ('"TOE"', "[999999]", ["job.toml: line", "no node 999999"]),
+        ("step = 2", 'step = 2\nfield = "Q"', ["job.toml: line", "load 'torsion'", "tensor 'Q'"]),
+        ("amplitude = 1.25, ", "", ["job.toml: line", "`phase` but no `amplitude`"]),
+        ("amplitude = 1.25", "range = 2.5", ["job.toml: line", "half the range"]),
+        ("[[welds]]", "[material]\nyield_strength = 355e6\n[[welds]]", ["at most 5000", "MPa"]),
         ('units = "mm-MPa"', "", ["job.toml: line", "model.units"]),
         ("thickness", "thicknes", ["job.toml: line", "Did you mean 'thickness'"]),
         ("loads.torsion =", "loads.torsoin =", ["job.toml: line", "Did you mean 'torsion'"]),
@@ -90,3 +101,51 @@ def test_no_input_is_overwritten(tmp_path):
     before = contents(tmp_path)
     assert "would replace this input" in refused(job, "-o", tmp_path)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("more", "warning"),
+    [
+        ("stress_factor = 0.5", "`stress_factor` of weld 'toe' is 0.5"),
+        ("[assessment]\ngamma_m = 0.5", "divides the strength, is 0.5"),
+        ("[assessment]\ngamma_f = 0.5", "multiplies the loads, is 0.5"),
+        ("[assessment]\nminer_sum = 50", "`miner_sum` is 50"),
+        ("[material]\nyield_strength = 690", "above the tensile strength of 520"),
+        ("[criteria.findley]\nk = 0.2", "[criteria.findley] has no effect"),
+    ],
+)
+def test_likely_slips_are_warned_of(tmp_path, more, warning):
+    assert fepost.run(write(tmp_path)).warnings == ()
+    (found,) = fepost.run(write(tmp_path, HAND_CHECK + more)).warnings
+    assert warning in found
+
+
+@pytest.mark.parametrize(("old", "new"), [("amplitude", "mean"), ("[2.0,", "[2e-6,")])
+def test_a_pass_without_stress_does_not_look_clean(tmp_path, old, new):
+    output = invoke("run", write(tmp_path, HAND_CHECK.replace(old, new)), "--no-report").stdout
+    assert "No utilisation reaches 0.001" in output
+    assert output.splitlines()[-2].endswith("See the warning.")
+
+
+def test_a_file_of_the_wrong_kind_is_met_with_the_right_command(samples, tmp_path):
+    job, cases = write(tmp_path), write(tmp_path, "name,force\na,1\n", "cases.csv")
+    for arguments, remedy in (
+        (["run", samples / "tube_flange/model.frd"], "`fepost init` writes a job"),
+        (["batch", job, cases], "goes after --cases"),
+        (["batch", job, "--cases", cases], "the names of the cases that heading"),
+        (["explain", job], "job_results"),
+        (["view", job], "job_results"),
+    ):
+        done = invoke(*arguments)
+        assert (done.exit_code, remedy in done.stderr) == (2, True), done.output
+    with pytest.raises(TypeError, match=r"Job\.from_file"):
+        fepost.Job(job)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("command", ["schema", "sample"])
+def test_standard_output_on_a_full_disk(command):
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([*FEPOST, command], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert "No space left" in done.stderr

@@ -2,11 +2,13 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import fepost
+import fepost_readers
 from fepost.criteria import CRITERIA
-from tests.pipeline.jobs import FEPOST, HAND_CHECK, invoke, rows, sample_job, write
+from tests.pipeline.jobs import FEPOST, HAND_CHECK, cube, invoke, rows, sample_job, step, write
 
 
 def test_help_imports_nothing_heavy():
@@ -54,6 +56,16 @@ def test_info_on_a_model(samples):
     facts = json.loads(invoke("info", path, "--step", 1, "--node", 150, "--json").stdout)
     assert list(facts["stress"]) == ["xx", "yy", "zz", "xy", "yz", "zx"]
     assert facts["step"] == 1
+
+
+def test_info_shows_every_tensor_of_a_node(tmp_path):
+    grid = fepost_readers.to_pyvista(cube({step(1): 1.0}))
+    grid["S_bending"], grid["S_torsion"] = np.full((8, 6), 12.5), np.full((8, 6), 37.5)
+    grid.save(tmp_path / "two.vtu")
+    label = fepost.read(tmp_path / "two.vtu").label(0)
+    lines = invoke("info", tmp_path / "two.vtu", "--node", label).output.splitlines()
+    assert ["S_bending", *["12.5"] * 6] in map(str.split, lines)
+    assert ["S_torsion", *["37.5"] * 6] in map(str.split, lines)
 
 
 def test_info_on_a_load_file(tmp_path):

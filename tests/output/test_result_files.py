@@ -12,6 +12,7 @@ import fepost
 from fepost.criteria import explain
 from fepost.output.data import Status, WeldResult
 from fepost.output.fields import model_fields
+from tests.output.results import result_of
 from tests.pipeline.jobs import HAND_CHECK, contents, cube, rows, step, write
 
 STORED = Path(__file__).parent / "format_1"
@@ -61,6 +62,37 @@ def test_model_vtu_is_finite_and_what_is_unassessed_never_looks_safe(written):
     assert not grid["status"][away].any()
     assert np.all(grid["iiw_life"][away] == result.summary()["life_cap"])
     assert np.allclose(10 ** grid["iiw_log_life"], grid["iiw_life"])
+
+
+@pytest.mark.parametrize("worst", [0.8, 1.0001, 1.7])
+def test_the_extremes_of_model_vtu_are_those_of_nodes_csv(tmp_path, worst):
+    """Over all nodes too, unless that would make an unassessed node look safe."""
+    folder = result_of([0.3, worst, np.nan]).write(tmp_path, report=False)
+    grid, table = pyvista.read(folder / "model.vtu"), rows(folder / "nodes.csv")
+    assert grid.field_data["status: not assessed, its values are stand-ins"] == 2
+    assessed = grid["iiw_status"] != Status.NOT_ASSESSED
+    for name, pick, stand_in in (
+        ("utilisation", max, 1.001),
+        ("damage", max, 1.001),
+        ("life", min, 2e6 / 1.001),
+    ):
+        listed = pick(float(row[name]) for row in table if row[name])
+        assert pick(grid[f"iiw_{name}"][assessed]) == pytest.approx(listed)
+        assert pick(grid[f"iiw_{name}"]) == pytest.approx(listed if worst > 1 else stand_in)
+
+
+def test_the_cap_never_hides_the_shortest_life(tmp_path):
+    """With a duty of one cycle, a million design lives are less than an ordinary life."""
+    job = fepost.Job(
+        model={"units": "mm-MPa"},
+        loads={"F": {}},
+        events=[{"name": "rig", "repeats": 1, "loads": {"F": {"amplitude": 25}}}],
+        welds=[{"name": "a", "method": "surface", "curve": {"fat": 100, "slope": 3}}],
+    )
+    result = fepost.run(job, model=cube({step(1): 1.0}), criteria="principal")
+    grid = pyvista.read(result.write(tmp_path, report=False) / "model.vtu")
+    assert grid["principal_life"].min() == pytest.approx(2e6 * 2**3)
+    assert grid.field_data["life_cap"] == result.summary()["life_cap"]
 
 
 def test_every_view_of_the_mesh_is_the_same(written):

@@ -15,8 +15,7 @@ import jinja2
 
 from fepost.criteria import CRITERIA
 from fepost.job.model import UNITS
-from fepost.output import colours
-from fepost_readers.errors import InputError
+from fepost.output import colours, saving
 
 _OPENING = b"<!-- fepost for ParaView."
 
@@ -29,14 +28,17 @@ def write_plugin(target: Path) -> Path:
     )
     text = template.render(criteria=["as in the job", "all", *CRITERIA], script=_script())
     remedy = "Choose another folder with -o."
-    try:
-        if file.exists() and not file.read_bytes().startswith(_OPENING):
-            raise InputError("this file exists, and is not replaced", remedy, file)
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(text + "\n", "utf-8")
-    except OSError as error:
-        raise InputError(f"the plugin cannot be written ({error.strerror})", remedy, file) from None
+    if not _is_a_plugin(file):
+        saving.require_absent(file, remedy)
+    saving.replace(file, f"{text}\n".encode(), remedy)
     return file.absolute()
+
+
+def _is_a_plugin(file: Path) -> bool:
+    try:
+        return file.is_file() and file.read_bytes().startswith(_OPENING)
+    except OSError:
+        return False
 
 
 def _script() -> str:

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
 from fepost.output import numbers
-from fepost.output.colours import BANDS, FIELDS, Scale
-from fepost.output.data import Quantity, Status
+from fepost.output.colours import BANDS, Scale
+from fepost.output.data import QUANTITIES, Status, require_mesh
 from fepost.output.envelope import Envelope, family, millimetres
 from fepost.output.fields import on_mesh
 from fepost.output.pictures.body import Body
@@ -31,7 +30,7 @@ class Results:
 
     def __init__(self, envelope: Envelope, body: Body | None = None) -> None:
         self.envelope, self.data = envelope, envelope.data
-        mesh = self.data.require_mesh()
+        mesh = require_mesh(self.data)
         welds, self._placed = on_mesh(self.data)
         self._welds = [weld.points for weld in welds]
         self.body = body or Body.of(mesh, weld_nodes(self._welds))
@@ -45,9 +44,9 @@ class Results:
     ) -> Scene:
         envelope, duty = self.envelope, self.data.duty
         field = field.replace("-", "_")
-        if field not in FIELDS:
-            raise InputError(f"there is no field '{field}'", suggest(field, FIELDS))
-        values = envelope.values(cast(Quantity, field))
+        if field not in QUANTITIES:
+            raise InputError(f"there is no field '{field}'", suggest(field, QUANTITIES))
+        values = envelope.values(field)
         if field == "stress_range" and np.isnan(values).all():
             problem = f"there is no single stress range by {envelope.by}"
             raise InputError(problem, "Choose another field, or a criterion such as principal.")

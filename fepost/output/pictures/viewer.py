@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fepost.output import saving
 from fepost.output.data import RunData
 from fepost.output.envelope import Envelope
 from fepost.output.pictures.camera import overview
@@ -75,12 +76,7 @@ def _save(scene: Scene, file: Path) -> None:
         from fepost.output.pictures.annotation import annotated
 
         picture = annotated(sheet, wait().images)
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(picture)
-    except OSError as error:
-        problem = f"the picture cannot be written ({error.strerror})"
-        raise InputError(problem, "Choose another file.", file) from None
+    saving.replace(file, picture, "Choose another file.")
 
 
 def _require_window(scene: Scene) -> None:

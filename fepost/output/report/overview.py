@@ -147,13 +147,5 @@ def unassessed_rows(envelope: Envelope) -> list[Row]:
     return rows
 
 
-def warning_groups(data: RunData) -> list[list[str]]:
-    """Warnings that say the same about different welds or nodes belong together."""
-    alike: dict[str, list[str]] = {}
-    for text in dict.fromkeys(data.warnings):
-        alike.setdefault(text.rpartition(": ")[2], []).append(text)
-    return list(alike.values())
-
-
 def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."

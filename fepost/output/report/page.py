@@ -12,7 +12,7 @@ import numpy as np
 
 from fepost.criteria import CRITERIA
 from fepost.criteria.outcome import Working
-from fepost.output import colours, explanation, numbers
+from fepost.output import colours, explanation, numbers, wording
 from fepost.output.data import RunData, Status, flag_meanings
 from fepost.output.envelope import Envelope
 from fepost.output.explanation import Subject
@@ -85,7 +85,7 @@ def _tables(envelope: Envelope, zones: Sequence[Zone]) -> dict[str, Any]:
         "version": version(),
         "date": time.strftime("%Y-%m-%d %H:%M"),
         "by": envelope.by,
-        "sentence": numbers.SENTENCES[data.verdict],
+        "sentence": wording.SENTENCES[data.verdict],
         "points": sum(counts),
         "failing": counts[Status.FAILS],
         "unassessed": counts[Status.NOT_ASSESSED],
@@ -107,7 +107,7 @@ def _tables(envelope: Envelope, zones: Sequence[Zone]) -> dict[str, Any]:
         "flags": overview.flag_rows(data),
         "meanings": flag_meanings(),
         "not_assessed": overview.unassessed_rows(envelope),
-        "warnings": overview.warning_groups(data),
+        "warnings": wording.warning_groups(data.warnings),
         "settings": settings.setting_tables(data, resolved_job(data)),
         "colours": colours,
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.job.welds import Weld
 from fepost.output.data import RunData, WeldResult
-from fepost.output.numbers import counted, number
+from fepost.output.numbers import counted, number, span
 
 MOST_ITEMS = 12
 Rows = list[tuple[str, str]]
@@ -78,10 +78,9 @@ def _welds(data: RunData) -> Iterator[tuple[str, str]]:
         by_entry.setdefault(weld.points.weld.name, []).append(weld)
     for name, parts in by_entry.items():
         keys = _keys_that_apply(parts[0].points.weld)
-        known = np.concatenate([part.points.thickness for part in parts])
-        if keys["thickness"] is None and len(known := known[np.isfinite(known)]):
-            span = dict.fromkeys(number(pick(known), 4) for pick in (np.min, np.max))
-            keys["thickness"] = f"{' to '.join(span)} (from the model)"
+        thickness = np.concatenate([part.points.thickness for part in parts])
+        if keys["thickness"] is None and np.isfinite(thickness).any():
+            keys["thickness"] = f"{span(thickness.tolist(), 4)} (from the model)"
         yield name, text(keys)
 
 

@@ -18,7 +18,7 @@ from fepost_readers.tables.layout import (
     collect,
     find_layout,
     is_empty,
-    refuse_summary,
+    refuse_labelled,
 )
 from fepost_readers.tables.names import is_unit
 from fepost_readers.tables.numbers import Cell, is_gap, is_number, number, proven_marks
@@ -56,7 +56,8 @@ def read_delimited(text: str, path: Path, expect: Sequence[str]) -> Table:
     parsed = _in_bulk(data, separator, layout, samples) if layout.is_history else {}
     if parsed and len(parsed) < len(layout.headings):
         last_line = data.rpartition("\n")[2]
-        refuse_summary(next(_rows(last_line, separator, path, text.count("\n") + 1)), path)
+        last = next(_rows(last_line, separator, path, text.count("\n") + 1))
+        refuse_labelled(last, layout.numeric, path)
     kind = f"text separated by {_NAMES[separator]}" if separator in _NAMES else "text"
     return Table(
         path, kind, layout.headings, layout.units, body, parsed, layout.other_headings, separator
@@ -172,7 +173,7 @@ def _regular_body(data: str, separator: str, layout: Layout, path: Path) -> Body
         return None
     rows = range(layout.first_row, layout.first_row + len(lines))
     if layout.is_history:
-        refuse_summary((rows[-1], [column[-1] for column in columns]), path)
+        refuse_labelled((rows[-1], [column[-1] for column in columns]), layout.numeric, path)
     return Body(rows, columns)
 
 

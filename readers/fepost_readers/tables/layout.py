@@ -57,6 +57,8 @@ def find_layout(head: Sequence[Row], path: Path, expect: Sequence[str]) -> Layou
     first_row = header[-1][0] + 1 if header else rows[0][0]
     if rows[-1][0] < first_row:
         raise InputError("there are no rows below the header", "Add the values.", path)
+    if not expect:
+        refuse_labelled(next(row for row in rows if row[0] >= first_row), numeric, path)
 
     texts = [[_heading(cell) for cell in cells] for _, cells in header]
     units = texts.pop() if len(texts) > 1 and _is_unit_row(texts[-1]) else []
@@ -105,20 +107,23 @@ def collect(rows: Iterable[Row], layout: Layout, path: Path, aligned: bool) -> B
     if not kept:
         raise InputError("there are no rows below the header", "Add the values.", path)
     if layout.is_history:
-        refuse_summary((numbers[-1], kept[-1]), path)
+        refuse_labelled((numbers[-1], kept[-1]), layout.numeric, path)
     return Body(numbers, list(zip(*kept, strict=True)))
 
 
-def refuse_summary(last: Row, path: Path) -> None:
-    """A row of totals below a history would count as its largest peak."""
-    for cell in last[1]:
-        if isinstance(cell, str) and _SUMMARY.fullmatch(cell):
-            raise InputError(
-                f"the row is marked '{cell}', so it is no sample",
-                "Delete the rows below the data.",
-                path,
-                f"row {last[0]}",
-            )
+def refuse_labelled(end: Row, numeric: Sequence[int], path: Path) -> None:
+    """A total, a maximum or a sampling rate at either end of a history would count as its peak."""
+    row, cells = end
+    labels = [cell for cell in cells if isinstance(cell, str) and _SUMMARY.fullmatch(cell)]
+    if 0 in numeric and len(numeric) > 1 and str(cells[0])[:1].isalpha() and not is_gap(cells[0]):
+        labels.append(str(cells[0]))
+    if labels:
+        raise InputError(
+            f"the row is marked '{labels[0][:40]}', so it is no sample",
+            "Keep only the header and the samples.",
+            path,
+            f"row {row}",
+        )
 
 
 def _numeric_columns(rows: Sequence[Row]) -> tuple[int, ...]:
