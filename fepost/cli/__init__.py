@@ -4,6 +4,7 @@ import atexit
 import errno
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -68,14 +69,21 @@ def _prepare_process(ctx: click.Context) -> None:
     # Imports and large tables make many objects and no garbage, so collect it less often.
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000)
-    ctx.call_on_close(lambda: gc.set_threshold(*thresholds))
+    ctx.call_on_close(lambda: _collect_as_before(thresholds))
     atexit.register(gc.freeze)  # spares the last collection of numba's and matplotlib's objects
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its advice on a read-only home
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not end a finished run
     if threading.current_thread() is threading.main_thread():
         earlier = signal.signal(signal.SIGINT, _interrupt)
         ctx.call_on_close(lambda: signal.signal(signal.SIGINT, earlier))
+
+
+def _collect_as_before(thresholds: tuple[int, int, int]) -> None:
+    gc.freeze()  # these two count all objects as old, or they would be searched at once
+    gc.unfreeze()
+    gc.set_threshold(*thresholds)
 
 
 def _interrupt(*_: object) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from fepost.cli import options, terminal
+from fepost.output.numbers import counted
 
 
 @click.command("info")
@@ -43,7 +44,7 @@ def command(file: Path, as_json: bool, **choices: Any) -> None:
 
 
 def _show_channels(facts: Mapping[str, Any]) -> None:
-    click.echo(f"{facts['samples']} samples\n")
+    click.echo(f"{counted(facts['samples'], 'sample')}\n")
     numbers = ("min", "max", "mean")
     rows = [
         [part["name"], part["unit"], *("-" if part["error"] else f"{part[n]:.6g}" for n in numbers)]
@@ -55,21 +56,21 @@ def _show_channels(facts: Mapping[str, Any]) -> None:
 
 
 def _show_model(facts: Mapping[str, Any]) -> None:
-    def counted(counts: Mapping[str, int]) -> str:
+    def listed(counts: Mapping[str, int]) -> str:
         return ", ".join(f"{name} ({count})" for name, count in counts.items())
 
     low, high = facts["bounds"] or ((), ())
     lines = {
         "Also read": ", ".join(facts["files"][1:]),
         "Nodes": str(facts["nodes"]),
-        "Cells": counted(facts["cells"]),
-        "Behaviour": counted(facts["behaviours"]),
+        "Cells": listed(facts["cells"]),
+        "Behaviour": listed(facts["behaviours"]),
         "Extent": ", ".join(
             f"{n} {a:g} to {b:g}" for n, a, b in zip("xyz", low, high, strict=False)
         ),
         "Instances": ", ".join(facts["instances"]),
-        "Node sets": counted(facts["node_sets"]) or "none",
-        "Element sets": counted(facts["element_sets"]),
+        "Node sets": listed(facts["node_sets"]) or "none",
+        "Element sets": listed(facts["element_sets"]),
     }
     for title, text in lines.items():
         if text:

@@ -135,6 +135,8 @@ def _key_of(error: InputError, job: Job | None) -> tuple[str | int, ...]:
     if job is not None and kind in _LISTS:
         names = [record.name for record in getattr(job, _LISTS[kind])]
         return (_LISTS[kind], names.index(name)) if name in names else ()
+    if kind == "model":
+        return ("model", "results")
     return ("loads", name) if kind == "load" else ()
 
 

@@ -98,8 +98,8 @@ def flag_meanings() -> dict[str, str]:
 
 NEGLIGIBLE = 1e-3
 _UNLOADED = (
-    f"No utilisation reaches {NEGLIGIBLE:g}, so the loads cause practically no stress range. "
-    "Check `units`, `applied`, the stress field and the amplitudes."
+    f"No utilisation reaches {NEGLIGIBLE:g}, so the criteria see practically no stress range. "
+    "Check `units`, `applied`, the stress field, the amplitudes and any flags."
 )
 
 

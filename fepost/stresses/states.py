@@ -1,7 +1,8 @@
 """The stress states of the FE run that a job uses: unit loads, and increments of transients."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from fepost.job import Event, Job, Model
 from fepost.job.job import result_files
 from fepost.job.model import UNITS
 from fepost.stresses.cache import Cache
-from fepost_readers.compare import stress_on
+from fepost_readers.compare import node_order, stress_on
 from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel, Step, Stress
 
@@ -61,7 +62,7 @@ class LazyStresses(Sequence[Stress]):
         self.notes.extend(stress.notes)
         if state.source is model:
             return stress
-        order = self.cache.get((model, state.source), lambda: model.require_same_mesh(state.source))
+        order = self.cache.get((model, state.source), lambda: node_order(model, state.source))
         return stress_on(model, state.source, order, stress)
 
 
@@ -74,7 +75,8 @@ def open_states(job: Job, mesh: object, cache: Cache) -> States:
     if mesh is not None:
         model = _as_model(mesh, settings)
     elif first is not None:
-        model = _read(first, settings, cache)
+        with _about("model") if not os.path.exists(first) else nullcontext():  # noqa: PTH110
+            model = _read(first, settings, cache)
     else:
         raise InputError(
             "no result file is named", 'Add `results = "model.frd"`, or the like.', place="model"

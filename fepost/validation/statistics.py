@@ -42,7 +42,7 @@ def weibull(values: Floats) -> tuple[float, float, float]:
     cannot tell a location, which would rule out anything below it, so theirs is 0.
     """
     values, count = np.sort(values), len(values)
-    if count < FEWEST_FOR_A_FIT or values[0] <= 0 or values[-1] < values[0] * (1 + 1e-9):
+    if count < FEWEST_FOR_A_FIT or values[0] < 1e-30 or values[-1] < values[0] * (1 + 1e-9):
         return math.nan, math.nan, math.nan
     ranks = np.log(-np.log1p(-(np.arange(count) + 0.7) / (count + 0.4)))
     locations = values[0] * (1 - np.geomspace(1, 1e-3, 1000))

@@ -1,5 +1,6 @@
 """Every mistake ends with status 2 and one message that names the file and the place."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def refused(job, *more):
         ("loads.torsion =", "# ", ["job.toml: line", "load 'torsion'", "no event uses"]),
         ("repeats = ", "repeats = -", ["job.toml: line", "repeats", "above 0"]),
         ('"IIW 100"', '"IWW 100"', ["job.toml", "IWW 100"]),
-        ("model.frd", "modell.frd", ["modell.frd", "Did you mean 'model.frd'"]),
+        ("model.frd", "modell.frd", ["job.toml: line", "modell.frd", "Did you mean 'model.frd'"]),
     ],
 )
 def test_mistakes_in_the_job(samples, tmp_path, old, new, words):
@@ -149,3 +150,11 @@ def test_standard_output_on_a_full_disk(command):
         done = subprocess.run([*FEPOST, command], stdout=full, stderr=subprocess.PIPE, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert "No space left" in done.stderr
+
+
+def test_a_home_that_cannot_be_written_causes_no_chatter(tmp_path):
+    job = write(tmp_path)
+    environment = {**os.environ, "MPLCONFIGDIR": str(job / "below a file")}
+    done = subprocess.run([*FEPOST, "run", job], env=environment, capture_output=True, text=True)
+    assert (tmp_path / "job_results/report.html").exists()
+    assert "matplotlib" not in done.stderr.lower()

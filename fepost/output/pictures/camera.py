@@ -61,7 +61,8 @@ def close_up(body: Body, spot: Spot, beside: Camera, aspect: float) -> Camera:
 
 
 def is_hidden(body: Body, spot: Spot, camera: Camera) -> bool:
-    return bool(np.isfinite(_clearance(body, spot, camera.axes[2:])).all())
+    """Judged by the first probe, which is right above the spot."""
+    return bool(np.isfinite(_clearance(body, spot, camera.axes[2:])[0, 0]))
 
 
 def _merit(body: Body, spot: Spot, directions: Floats) -> tuple[Floats, Floats]:

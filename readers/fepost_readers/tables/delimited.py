@@ -59,8 +59,17 @@ def read_delimited(text: str, path: Path, expect: Sequence[str]) -> Table:
         last = next(_rows(last_line, separator, path, text.count("\n") + 1))
         refuse_labelled(last, layout.numeric, path)
     kind = f"text separated by {_NAMES[separator]}" if separator in _NAMES else "text"
+    commas_in_cells = "," in data and (separator != "," or '"' in data)
     return Table(
-        path, kind, layout.headings, layout.units, body, parsed, layout.other_headings, separator
+        path,
+        kind,
+        layout.headings,
+        layout.units,
+        body,
+        parsed,
+        layout.other_headings,
+        separator,
+        may_have_decimal_commas=commas_in_cells or separator == ";",
     )
 
 

@@ -38,7 +38,7 @@ def number(cell: Cell, mark: str) -> float | None:
     return float(cell.translate(_TO_PYTHON[mark])) if _NUMBER[mark].fullmatch(cell) else None
 
 
-def joined(cells: Sequence[Cell]) -> str:
+def _joined(cells: Sequence[Cell]) -> str:
     """The text of a column, to search it all at once."""
     try:
         return "".join(cells)  # type: ignore[arg-type]
@@ -48,7 +48,7 @@ def joined(cells: Sequence[Cell]) -> str:
 
 def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
     """A whole column at once, if all its cells are finite and written as Python writes them."""
-    if joined(cells).encode("ascii", "replace").translate(None, b"0123456789.eE+-"):
+    if _joined(cells).encode("ascii", "replace").translate(None, b"0123456789.eE+-"):
         return None
     try:
         values = np.fromiter(map(float, cells), np.float64, len(cells))

@@ -16,7 +16,6 @@ from fepost_readers.tables.names import fold, split_unit
 from fepost_readers.tables.numbers import (
     Cell,
     is_ambiguous,
-    joined,
     number,
     plain_numbers,
     proven_marks,
@@ -48,6 +47,8 @@ class Table:
     """Further rows of a header of several."""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    may_have_decimal_commas: bool = True
+    """If so, "1.200" may be over a thousand, and the cells have to be looked at."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -100,7 +101,7 @@ class Table:
             return np.array(self.parsed[column], dtype=np.float64)
         cells = self._body.columns[column]
         plain = plain_numbers(cells)
-        if plain is not None and not self._may_have_decimal_commas:
+        if plain is not None and not self.may_have_decimal_commas:
             return plain
         mark = self._decimal_mark(column)
         if plain is not None and mark == ".":
@@ -123,11 +124,6 @@ class Table:
     @cached_property
     def _body(self) -> Body:
         return self.body()
-
-    @cached_property
-    def _may_have_decimal_commas(self) -> bool:
-        """If so, "1.200" may be over a thousand."""
-        return self.separator == ";" or any("," in joined(cells) for cells in self._body.columns)
 
     def _column(self, name: str) -> int | None:
         searches = [(name, self.headings), (name, self.names)]
