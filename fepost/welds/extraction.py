@@ -31,8 +31,7 @@ def extract(
     on_model = [weld for weld in welds if weld.nodes is not None]
     if not on_model:
         return []
-    first, *others = Planning(model, mm).of_all(on_model)
-    plans = [first.warning(*implausible_size(model, mm)), *others]
+    plans = _sized(Planning(model, mm).of_all(on_model), model, mm)
     on_shell = model.used_by(["shell"])
     readings = [_Reading(plan, len(to_mpa), on_shell) for plan in plans]
     from_centroids, always_zero = np.zeros(len(on_shell), bool), np.ones(len(on_shell), bool)
@@ -48,10 +47,15 @@ def extract(
 
 def find_welds(model: FEModel, weld: Weld, mm: float) -> list[WeldPoints]:
     """What a weld with `nodes = "auto"` finds in the mesh, with no loads in its stress."""
-    plans = Planning(model, mm).found(weld)
-    if plans:
-        plans[0] = plans[0].warning(*implausible_size(model, mm))
-    return [_checked(plan) for plan in plans]
+    return [_checked(plan) for plan in _sized(Planning(model, mm).found(weld), model, mm)]
+
+
+def _sized(plans: list[Plan], model: FEModel, mm: float) -> list[Plan]:
+    """With one warning, and a flag on every point, if the model's size is implausible."""
+    if not plans or not (warnings := implausible_size(model, mm)):
+        return plans
+    first, *others = (plan.flagging("wrong-units", np.ones_like(plan.valid)) for plan in plans)
+    return [first.warning(*warnings), *others]
 
 
 class _Reading:
@@ -120,7 +124,9 @@ def _largest_principal(plane: Floats) -> Floats:
 
 def _checked(plan: Plan) -> WeldPoints:
     """The points with only the flags that are raised, and with a warning for each."""
+    if thickness_warnings := implausible_thickness(plan.points):
+        plan = plan.flagging("wrong-units", np.ones_like(plan.valid))
     flags = {name: mask for name, mask in plan.points.flags.items() if np.count_nonzero(mask)}
     points = replace(plan.points, flags=flags)
-    warnings = (*implausible_thickness(points), *flag_warnings(points, plan.measures))
+    warnings = (*thickness_warnings, *flag_warnings(points, plan.measures))
     return replace(points, warnings=points.warnings + warnings) if warnings else points

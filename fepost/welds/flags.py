@@ -26,6 +26,7 @@ FLAGS = {
         "the plate's far side may be a plane of symmetry, and the thickness then twice what was "
         "measured; give `thickness`"
     ),
+    "wrong-units": "the size of the model or of the plate is implausible in the declared units",
     "rounded-coordinates": (
         "the coordinates have too few digits for such small elements; give the input deck"
     ),

@@ -60,12 +60,16 @@ class Plan:
 
     def flagging(self, flag: str, where: Mask, measure: Floats | None = None) -> "Plan":
         """With this flag raised at some more points."""
+        if not where.any():
+            return self
         flags = {**self.points.flags, flag: where | self.points.flags.get(flag, False)}
         measures = self.measures if measure is None else {**self.measures, flag: measure}
         return replace(self, points=replace(self.points, flags=flags), measures=measures)
 
     def refusing(self, flag: str, where: Mask) -> "Plan":
         """With some more points not assessed, for the reason that the flag gives."""
+        if not where.any():
+            return self
         return replace(self.flagging(flag, where), valid=self.valid & ~where)
 
     def checking_thickness(self, measured: Floats) -> "Plan":

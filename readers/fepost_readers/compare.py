@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fepost_readers.arrays import Floats, Ints, Mask, places
 from fepost_readers.errors import InputError
 from fepost_readers.labels import Lookup, qualified
-
-if TYPE_CHECKING:
-    from fepost_readers.model import FEModel, Stress
+from fepost_readers.model import FEModel, Stress
 
 
 def coincide(first: Floats, second: Floats, size: float) -> Mask:
@@ -24,8 +21,11 @@ def extent(points: Floats) -> float:
     return float(np.ptp(points, axis=0).max()) if len(points) else 0.0
 
 
-def node_order(model: "FEModel", other: "FEModel") -> Ints | None:
-    """For each node of `model` its index in `other`; None where they are in the same order."""
+def node_order(model: FEModel, other: FEModel) -> Ints | None:
+    """For each node of `model` its index in `other`; None where they are in the same order.
+
+    Another mesh is refused.
+    """
 
     def differs(how: str) -> InputError:
         problem = f"its mesh differs from that of {model.path or 'the model'}: {how}"
@@ -48,7 +48,7 @@ def node_order(model: "FEModel", other: "FEModel") -> Ints | None:
     raise differs(problem)
 
 
-def _candidates(model: "FEModel", other: "FEModel") -> Iterator[Ints]:
+def _candidates(model: FEModel, other: FEModel) -> Iterator[Ints]:
     """Ways to pair the nodes, the cheapest first: by label, by order, by position."""
     theirs = Lookup(qualified(other.labels, other.node_instance))
     by_label = theirs.find(qualified(model.labels, model.node_instance))
@@ -60,19 +60,19 @@ def _candidates(model: "FEModel", other: "FEModel") -> Iterator[Ints]:
     yield np.asarray(KDTree(other.points).query(model.points)[1])
 
 
-def _cell_keys(model: "FEModel", node_keys: Ints) -> list[Ints]:
+def _cell_keys(model: FEModel, node_keys: Ints) -> list[Ints]:
     """A number for each cell that depends on its nodes, but not on their order."""
     return [node_keys[block.nodes].sum(axis=1) for block in model.cells]
 
 
-def _node_keys(model: "FEModel", order: Ints) -> tuple[Ints, Ints]:
+def _node_keys(model: FEModel, order: Ints) -> tuple[Ints, Ints]:
     ours = np.random.default_rng(0).integers(0, 2**58, len(model.points))
     theirs = np.empty_like(ours)
     theirs[order] = ours
     return ours, theirs
 
 
-def _same_cells(model: "FEModel", other: "FEModel", order: Ints) -> bool:
+def _same_cells(model: FEModel, other: FEModel, order: Ints) -> bool:
     ours, theirs = _node_keys(model, order)
     first, second = (
         np.sort(np.concatenate([np.empty(0, np.int64), *keys]))
@@ -81,10 +81,10 @@ def _same_cells(model: "FEModel", other: "FEModel", order: Ints) -> bool:
     return np.array_equal(first, second)
 
 
-def stress_on(model: "FEModel", other: "FEModel", order: Ints | None, stress: "Stress") -> "Stress":
+def stress_on(model: FEModel, other: FEModel, order: Ints | None, stress: Stress) -> Stress:
     """A stress state of `other` in the node and cell order of `model`.
 
-    `order` is what `model.require_same_mesh(other)` gave. Cells may be listed differently even
+    `order` is what `node_order(model, other)` gave. Cells may be listed differently even
     where the nodes are not, and a shell whose normal is reversed has its faces exchanged.
     """
     if order is not None:

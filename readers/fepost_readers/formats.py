@@ -53,6 +53,9 @@ def read(
     `deck` defaults to the .inp of the same name, if there is one. `component_order` is the order
     of a tensor whose components have no names. Bad input raises `InputError`.
     """
+    if not isinstance(path, str | os.PathLike):
+        remedy = "Give a mesh of pyvista or meshio to `fepost_readers.from_mesh`."
+        raise InputError(f"a {type(path).__name__} is no path of a file", remedy)
     path = Path(path)
     with reading(path):
         require_file(path, empty=path.suffix.lower() == ".odb")

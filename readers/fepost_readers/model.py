@@ -278,12 +278,6 @@ class FEModel:
             )
             raise InputError(error.problem, remedy, self.path) from None
 
-    def require_same_mesh(self, other: "FEModel") -> Ints | None:
-        """Refuse another mesh. If only the node order differs, `other.points[result]` is ours."""
-        from fepost_readers.compare import node_order
-
-        return node_order(self, other)
-
 
 def _named(name: str, known: Iterable[str], what: str, path: Path | None = None) -> str:
     """The known name that the user means: the same, in another case, or without its instance."""

@@ -87,3 +87,8 @@ def test_a_set_of_the_wrong_kind_or_in_a_list_is_explained(samples):
         model.node_set("webs")
     with pytest.raises(InputError, match="without brackets"):
         model.find_nodes(["SEAM"])
+
+
+def test_a_mesh_in_place_of_a_path_gets_the_remedy():
+    with pytest.raises(InputError, match="from_mesh"):
+        read(object())

@@ -6,7 +6,7 @@ import pytest
 import pyvista
 
 from fepost_readers import InputError, from_mesh, read, to_meshio, to_pyvista
-from fepost_readers.compare import stress_on
+from fepost_readers.compare import node_order, stress_on
 from fepost_readers.meshes import isolated
 from fepost_readers.model import Cells, FEModel
 from tests.readers.writers.meshes import SOLIDS, abaqus_order, deck_text, field, row, tee, write
@@ -359,9 +359,9 @@ def shuffled(mesh):
 def test_the_same_mesh_in_another_order():
     mesh = shuffled(MESH)
     model, other = from_mesh(grid(S=STRESS)), from_mesh(grid(mesh, S=field(mesh.points)))
-    assert model.require_same_mesh(model) is None
+    assert node_order(model, model) is None
     assert np.array_equal(
-        stress_on(model, other, model.require_same_mesh(other), stress_of(other)).nodal, STRESS
+        stress_on(model, other, node_order(model, other), stress_of(other)).nodal, STRESS
     )
 
 
@@ -369,7 +369,7 @@ def test_shell_faces_follow_a_reversed_normal():
     mesh = shuffled(replace(tee(), nodes=tee().nodes[:, ::-1]))
     model = from_mesh(grid(tee(), S_top=field(tee().points), S_bottom=-field(tee().points)))
     other = from_mesh(grid(mesh, S_top=-field(mesh.points), S_bottom=field(mesh.points)))
-    stress = stress_on(model, other, model.require_same_mesh(other), stress_of(other))
+    stress = stress_on(model, other, node_order(model, other), stress_of(other))
     assert np.array_equal(stress.top[0], stress_of(model).top[0])
 
 
@@ -386,7 +386,7 @@ def test_shell_faces_follow_a_reversed_normal():
 )
 def test_another_mesh_is_refused(other, message):
     with pytest.raises(InputError, match=message):
-        from_mesh(grid()).require_same_mesh(from_mesh(grid(other)))
+        node_order(from_mesh(grid()), from_mesh(grid(other)))
 
 
 @pytest.mark.parametrize("suffix", [".vtp", ".vts", ".vtr", ".vti", ".vtm", ".vtkhdf"])

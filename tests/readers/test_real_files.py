@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fepost_readers import InputError, describe, read
+from fepost_readers.compare import node_order
 from fepost_readers.recovery import shapes
 from fepost_readers.tensors import COMPONENTS
 
@@ -101,7 +102,7 @@ def test_ascii_and_binary_of_one_model_agree(shared):
         read(shared / "models/tube_flange_hotspot" / name)
         for name in ("model.frd", "model_binary.frd")
     )
-    assert text.require_same_mesh(binary) is None
+    assert node_order(text, binary) is None
     assert np.allclose(
         text.stress(text.select(2)).nodal, binary.stress(binary.select(2)).nodal, rtol=1e-5
     )

@@ -60,6 +60,7 @@ def test_wrong_units_are_suspected(mm):
     model = tee()
     (toe,) = read(model, mm=mm, nodes=toe_of(model))
     assert sum("`units`" in warning for warning in toe.warnings) == 2
+    assert toe.flags["wrong-units"].all()
 
 
 def test_named_welds_keep_their_nodes_and_then_the_first_search():

@@ -138,9 +138,9 @@ class _Plated:
             # On a solid, a path that turns has left the plate. Here it only follows a curved one.
             reached, flags = paths.reached[:, -1], dict(plan.points.flags)
             for flag in ("meets-weld", "leaves-plate"):
-                flags[flag] = flags[flag] & ~reached
+                flags[flag] = flags.get(flag, False) & ~reached
             # From a corner, the path crosses its cell diagonally, which makes it no coarser.
-            coarse = flags["coarse-mesh"]
+            coarse = flags.get("coarse-mesh", np.zeros_like(reached))
             flags["coarse-mesh"] = coarse & (~toes.sharp | np.roll(coarse, 1) | np.roll(coarse, -1))
             plan = replace(plan, points=replace(plan.points, flags=flags), valid=reached)
         return plan.checking_thickness(measured)
