@@ -37,8 +37,8 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
         if path.suffix.lower() == ".toml" or not path.is_file():
             raise
         remedy = (
-            "If this is a result file, `fepost init` writes a job for it. A table of cases goes "
-            f"after --cases. If it is a job: {error.remedy}"
+            f"{error.remedy} Or is this no job? `fepost init` writes a job for a result file, "
+            "and a table of cases goes after --cases."
         )
         raise InputError(error.problem, remedy, path, error.place) from None
 

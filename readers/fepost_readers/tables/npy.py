@@ -36,7 +36,13 @@ def read_npy(data: bytes, path: Path) -> Table:
             "Save real numbers, with one row for each sample and one column for each channel.",
             path,
         )
-    return of_arrays(path, "NumPy array", [(name, "", values) for name, values in columns])
+    notes = []
+    if array.ndim == 2 and len(columns) > len(array):
+        notes.append(
+            f"{path.name} has more channels ({len(columns)}) than samples ({len(array)}). "
+            "Each row is one sample: if each is a channel, save the transpose."
+        )
+    return of_arrays(path, "NumPy array", [(name, "", values) for name, values in columns], notes)
 
 
 def _array(data: bytes, path: Path) -> np.ndarray:

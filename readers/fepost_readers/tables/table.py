@@ -181,6 +181,8 @@ class Table:
         remedy = "Put the value in, or delete the whole row."
         if cell == "":
             problem = "the cell is empty"
+            if self.format.startswith("Excel"):
+                remedy += " If it has a formula, open and save the workbook to store its value."
         elif isinstance(cell, str) and any(proven_marks([cell])):
             problem = f"'{cell}' has another decimal sign than the rows above"
             remedy = "Use either points or commas throughout."

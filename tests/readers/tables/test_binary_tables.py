@@ -101,3 +101,20 @@ def test_real_rpc3_file(shared):
         assert [*values[:3], values.min(), values.max(), values.mean()] == pytest.approx(
             [*channel["first_three"], channel["min"], channel["max"], channel["mean"]]
         )
+
+
+def test_a_small_array_that_may_be_transposed_gets_a_note(tmp_path):
+    for shape, doubtful in (((2, 5), True), ((5, 2), False)):
+        np.save(tmp_path / "a.npy", np.ones(shape))
+        assert (
+            any("transpose" in note for note in read_channels(tmp_path / "a.npy").notes) == doubtful
+        )
+
+
+def test_a_formula_without_a_stored_value(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["t", "Fx"], [0, 1], [1, "=B2*2"], [2, 3]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match=r"row 3.*formula, open and save"):
+        read_channels(tmp_path / "a.xlsx").values("Fx")
