@@ -8,7 +8,7 @@ import numpy as np
 from fepost.job.assessment import Assessment
 from fepost.job.events import Event
 from fepost.loading.duty import Duty, Segment
-from fepost.loading.harmonic import harmonic_segments
+from fepost.loading.harmonic import MOST_SAMPLES, harmonic_segments
 from fepost.loading.measured import measured_loads
 from fepost_readers.errors import InputError, suggest
 
@@ -28,6 +28,7 @@ def build_duty(
 
     segments: list[Segment] = []
     notes: list[str] = []
+    room = MOST_SAMPLES
     for event in events:
         _refuse_unknown_loads(event, unit_loads)
         if event.steps:
@@ -41,7 +42,9 @@ def build_duty(
             segments.append(Segment(event.name, sampled, event.repeats, acting, history))
             notes += read_notes
         else:
-            segments += harmonic_segments(event, loads)
+            own = harmonic_segments(event, loads, room)
+            room -= sum(segment.samples for segment in own if segment.kind != "harmonic")
+            segments += own
     _refuse_unused_loads(unit_loads, {loads[i] for segment in segments for i in segment.loads})
 
     constant = len(events) == 1 and segments[0].kind == "harmonic" and not events[0].blocks

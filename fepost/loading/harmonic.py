@@ -11,11 +11,11 @@ from fepost.loading.duty import Segment
 from fepost_readers.errors import InputError
 
 SAMPLES_A_CYCLE = 128  # a peak between two samples is then missed by 0.03 % at most
-MOST_SAMPLES = 5_000_000
+MOST_SAMPLES = 5_000_000  # for all events of several frequencies together
 
 
-def harmonic_segments(event: Event, loads: Sequence[str]) -> list[Segment]:
-    """One segment for the event, or one for each of its blocks."""
+def harmonic_segments(event: Event, loads: Sequence[str], room: int) -> list[Segment]:
+    """One segment for the event, or one for each of its blocks; `room` samples in all at most."""
     acting = list(event.loads.values())
     indices = np.array([loads.index(name) for name in event.loads])
     mean = np.array([[load.mean] for load in acting])
@@ -30,7 +30,7 @@ def harmonic_segments(event: Event, loads: Sequence[str]) -> list[Segment]:
         static = mean * [1, 0, 0]
         varying = amplitude * np.hstack([0 * phase, np.cos(phase), -np.sin(phase)])
     else:
-        cycles = _cycles_in_common_period(event, frequencies, len(blocks))
+        cycles = _cycles_in_common_period(event, frequencies, room // len(blocks))
         time = np.linspace(0, 1, SAMPLES_A_CYCLE * max(cycles.values()), endpoint=False)
         turns = np.array([[cycles.get(load.frequency, 0)] for load in acting])
         static, varying = mean, amplitude * np.sin(2 * np.pi * turns * time - phase)
@@ -47,9 +47,9 @@ def harmonic_segments(event: Event, loads: Sequence[str]) -> list[Segment]:
 
 
 def _cycles_in_common_period(
-    event: Event, frequencies: Sequence[float], blocks: int
+    event: Event, frequencies: Sequence[float], room: int
 ) -> dict[float, int]:
-    most_cycles = MOST_SAMPLES // (SAMPLES_A_CYCLE * blocks)
+    most_cycles = room // SAMPLES_A_CYCLE
     ratios = [frequency / frequencies[-1] for frequency in frequencies]
     fractions = [Fraction(ratio).limit_denominator(max(most_cycles, 1)) for ratio in ratios]
     fastest = math.lcm(*(fraction.denominator for fraction in fractions))
@@ -60,7 +60,7 @@ def _cycles_in_common_period(
     if fastest > most_cycles or not exact:
         raise InputError(
             f"the frequencies {', '.join(f'{value:.15g}' for value in frequencies)} have no "
-            f"common period within {most_cycles} cycles of the fastest",
+            f"common period within {most_cycles} cycles of the fastest, the most there is room for",
             "Round them to a simple ratio, such as 2 and 3, or give the loads as a `history`.",
             place=f"event '{event.name}'",
         )

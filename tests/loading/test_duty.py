@@ -162,3 +162,10 @@ def test_a_duty_survives_storage():
 def test_bad_events_are_refused(event, message):
     with pytest.raises(InputError, match=message):
         duty_of({"repeats": 1} | event, loads=("l0", "l1"))
+
+
+def test_the_limit_on_sampled_frequencies_is_for_the_whole_duty():
+    event = harmonic([1, 1], frequencies=[1, 15_000])
+    assert duty_of(event, event, loads=("l0", "l1")).samples == 2 * 15_000 * 128
+    with pytest.raises(InputError, match=r"event .*no common period"):
+        duty_of(event, event, event, loads=("l0", "l1"))
