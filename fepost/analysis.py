@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from fepost import criteria as assessing
+from fepost.criteria.outcome import Outcome
+from fepost.entries import entries_of, shared_out
 from fepost.job.cautions import cautions
 from fepost.job.job import Job, as_job, located, with_criteria
 from fepost.loading import build_duty
@@ -54,18 +56,15 @@ def prepare(job: Job, mesh: object, cache: Cache, progress: Progress = silent) -
 
 def assess(prepared: Result, progress: Progress = silent) -> Result:
     """Every chosen criterion at every weld."""
-    job, duty = prepared.job, prepared.duty
-    chosen = [(weld.points, assessing.select(job, weld.points.weld)) for weld in prepared.welds]
-    counter = Counter(progress, sum(len(points.labels) * len(names) for points, names in chosen))
-    welds = []
+    job, duty, entries = prepared.job, prepared.duty, list(entries_of(prepared))
+    counter = Counter(progress, sum(len(entry.stress) * len(entry.criteria) for entry in entries))
+    outcomes: dict[str, dict[str, Outcome]] = {entry.weld.name: {} for entry in entries}
     with located(job):
-        for points, names in chosen:
-            outcomes = {}
-            for name in names:
+        for entry in entries:
+            for name in entry.criteria:
                 advance = partial(counter.advance, f"Assessing {name}")
                 advance(0)
-                outcomes[name] = assessing.assess(
-                    name, points.stress, points.thickness, duty, points.weld, job, advance
+                outcomes[entry.weld.name][name] = assessing.assess(
+                    name, entry.stress, entry.thickness, duty, entry.weld, job, advance
                 )
-            welds.append(WeldResult(points, outcomes))
-    return replace(prepared, welds=tuple(welds))
+    return replace(prepared, welds=shared_out(prepared.welds, outcomes))

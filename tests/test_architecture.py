@@ -14,7 +14,7 @@ LAYERS = [
     {"welds", "loading", "resistance"},
     {"stresses", "criteria"},
     {"output"},
-    {"result"},
+    {"result", "entries"},
     {"analysis"},
     {"cases", "validation", "inspection", "samples", "starter"},
     {"cli"},

@@ -14,8 +14,9 @@ import numpy as np
 from fepost import criteria
 from fepost.criteria.flags import FLAGS
 from fepost.criteria.outcome import Outcome
+from fepost.entries import Entry, entries_of, shared_out
 from fepost.job.job import located
-from fepost.output.data import QUANTITIES, WeldResult
+from fepost.output.data import QUANTITIES
 from fepost.progress import Counter, Progress
 from fepost.result import Result
 from fepost.version import version
@@ -43,37 +44,38 @@ class Cluster:
             content = pickle.dumps((prepared.duty, prepared.job))
             shared = self._client.submit(_unpacked, content, version(), pure=False)
             most = PIECES_A_THREAD * self._threads()
-            futures = [
-                {
-                    name: self._submit(name, weld, shared, most)
-                    for name in criteria.select(prepared.job, weld.points.weld)
+            futures = {
+                entry.weld.name: {
+                    name: self._submit(name, entry, shared, most) for name in entry.criteria
                 }
-                for weld in prepared.welds
-            ]
+                for entry in entries_of(prepared)
+            }
 
         def result() -> Result:
-            counter = Counter(progress, sum(len(f) for own in futures for f in own.values()))
+            counter = Counter(
+                progress, sum(len(f) for own in futures.values() for f in own.values())
+            )
             with located(prepared.job), _cluster_errors(self._address):
-                outcomes = [
-                    {name: _joined([self._wait(f, counter) for f in own[name]]) for name in own}
-                    for own in futures
-                ]
-            pairs = zip(prepared.welds, outcomes, strict=True)
-            return replace(prepared, welds=tuple(WeldResult(w.points, o) for w, o in pairs))
+                outcomes = {
+                    entry: {
+                        name: _joined([self._wait(f, counter) for f in own[name]]) for name in own
+                    }
+                    for entry, own in futures.items()
+                }
+            return replace(prepared, welds=shared_out(prepared.welds, outcomes))
 
         return result
 
-    def _submit(self, name: str, weld: WeldResult, shared: Any, most: int) -> list[Any]:
-        points = weld.points
-        pieces = int(np.clip(len(points.labels) // SMALLEST_PIECE, 1, most))
-        stress, thickness = (np.array_split(a, pieces) for a in (points.stress, points.thickness))
+    def _submit(self, name: str, entry: Entry, shared: Any, most: int) -> list[Any]:
+        pieces = int(np.clip(len(entry.stress) // SMALLEST_PIECE, 1, most))
+        stress, thickness = (np.array_split(a, pieces) for a in (entry.stress, entry.thickness))
         return list(
             self._client.map(
                 _assess,
                 stress,
                 thickness,
                 name=name,
-                weld=points.weld.name,
+                weld=entry.weld.name,
                 shared=shared,
                 pure=False,
             )

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from fepost.resistance.curve import SNCurve
 from fepost_readers.arrays import Floats, Mask
 
@@ -26,6 +28,18 @@ class Outcome:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Curves, Miner sum and options as resolved, fit for JSON."""
     warnings: tuple[str, ...] = ()
+
+    def part(self, points: slice) -> "Outcome":
+        """The same for some of its points."""
+        arrays = {
+            name: value[points]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        flags = {
+            name: raised[points] for name, raised in self.flags.items() if raised[points].any()
+        }
+        return Outcome(**arrays, flags=flags, settings=self.settings, warnings=self.warnings)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,43 @@
+"""The points of each `[[welds]]` entry as one array, since an entry can give thousands of lines."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost import criteria
+from fepost.criteria.outcome import Outcome
+from fepost.job.welds import Weld
+from fepost.output.data import RunData, WeldResult
+from fepost_readers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    weld: Weld
+    criteria: tuple[str, ...]
+    stress: Floats
+    thickness: Floats
+
+
+def entries_of(prepared: RunData) -> Iterator[Entry]:
+    for weld in prepared.job.welds:
+        parts = [part.points for part in prepared.welds if part.points.weld.name == weld.name]
+        if parts:
+            stress = np.concatenate([part.stress for part in parts])
+            thickness = np.concatenate([part.thickness for part in parts])
+            yield Entry(weld, criteria.select(prepared.job, weld), stress, thickness)
+
+
+def shared_out(
+    welds: Sequence[WeldResult], outcomes: Mapping[str, Mapping[str, Outcome]]
+) -> tuple[WeldResult, ...]:
+    """Gives each weld its part of the outcomes, which are by entry and criterion."""
+    taken, assessed = dict.fromkeys(outcomes, 0), []
+    for weld in welds:
+        entry = weld.points.weld.name
+        own = slice(taken[entry], taken[entry] + len(weld.points.labels))
+        taken[entry] = own.stop
+        parts = {name: outcome.part(own) for name, outcome in outcomes[entry].items()}
+        assessed.append(WeldResult(weld.points, parts))
+    return tuple(assessed)
