@@ -82,7 +82,7 @@ class _Reading:
         if missing.any() and (missing.all() or not is_screening):
             raise InputError(
                 f"load {name} has no stress, or NaN, at or next to node "
-                f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} nodes in all)",
+                f"{plan.points.labels[np.argmax(missing)]} ({missing.sum()} in all)",
                 "Check that the solver converged and wrote stress for all elements round the weld.",
             )
         self.missing |= missing

@@ -130,7 +130,7 @@ def test_what_is_no_whole_tensor_is_refused(arrays, message):
 
 def test_zeros_of_ccx2paraview_are_missing_stress():
     stress = STRESS * (MESH.points[:, :1] > 4)
-    assert "exactly zero in 1 cells" in stress_of(from_mesh(grid(S=stress))).notes[1]
+    assert "exactly zero in 1 of the cells" in stress_of(from_mesh(grid(S=stress))).notes[1]
     found = stress_of(from_mesh(grid(S=stress, S_Principal=stress[:, :4]))).nodal
     assert np.array_equal(np.isnan(found[:, 0]), MESH.points[:, 0] < 4)
 

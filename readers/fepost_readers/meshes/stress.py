@@ -52,7 +52,7 @@ class MeshStress:
         notes = [*dict.fromkeys(notes), *stress.notes]
         if cells:
             notes.append(
-                f"'{tensors[0].name}' is exactly zero in {cells} cells, as at node "
+                f"'{tensors[0].name}' is exactly zero in {cells} of the cells, as at node "
                 f"{self.model.label(zero_filled[0])}. A converter may have written zeros where the "
                 "solver gave no stress. Weld points where every load is zero are not assessed."
             )
