@@ -8,7 +8,7 @@ from fepost_readers.arrays import Floats, Mask
 
 PERP, PAR, TAU = range(3)
 THRESHOLD = 0.15  # fepost's own; the codes leave the decision to the engineer
-WORTH_A_COUNT = (1e-4, 0.25)
+EXACT_LINE = 1e-4
 
 
 def roundness(covariance: Floats) -> Floats:
@@ -32,9 +32,7 @@ def path_shapes(
     shapes = covariances[:, :, pair][..., pair] * np.outer(weights, weights)
     corrected, by_variance = np.zeros(len(shapes), bool), roundness(shapes)
     for group in np.flatnonzero(layout.kinds != HARMONIC).tolist():
-        thin = (WORTH_A_COUNT[0] < by_variance[:, group]) & (
-            by_variance[:, group] < WORTH_A_COUNT[1]
-        )
+        thin = (by_variance[:, group] > EXACT_LINE) & (by_variance[:, group] <= THRESHOLD)
         if not thin.any():
             continue
         axes = np.linalg.eigh(shapes[thin, group])[1]
