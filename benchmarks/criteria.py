@@ -1,6 +1,6 @@
 """The whole command against the fastest script a user could write today.
 
-    python benchmarks/criteria.py [speed] [constant] [scaling] [startup] [accuracy]
+    python benchmarks/criteria.py [speed] [constant] [scaling] [shapes] [startup] [accuracy]
 
 The baseline projects with NumPy, counts with pyLife's FourPointDetector and sums the damage, on
 one thread. It is timed on a few signals and scaled. fepost is timed as `fepost run --no-report`
@@ -30,11 +30,25 @@ def noise(samples, window=21, seed=0):
     return np.array([np.convolve(row, weights, "valid") for row in white]) / np.linalg.norm(weights)
 
 
+def competing(samples):
+    """One load leads in the first half, and another in the second."""
+    values = noise(samples)
+    values[1:, : samples // 2] *= 0.05
+    values[[0, 2, 3, 4, 5], samples // 2 :] *= 0.05
+    return values
+
+
+def with_shocks(samples):
+    values = noise(samples)
+    values[3:, :: samples // 3] += np.random.default_rng(3).normal(scale=60, size=(3, 4))
+    return values
+
+
 def unit_stresses(points):
     return np.random.default_rng(1).normal(scale=8, size=(points, len(LOADS), 3))
 
 
-def write_job(folder, points, samples):
+def write_job(folder, points, samples, history=noise):
     """A job with a measured history, or with one harmonic event if there are no samples."""
     loads = LOADS if samples else LOADS[:3]
     rows = (
@@ -45,7 +59,9 @@ def write_job(folder, points, samples):
     (folder / "stress.csv").write_text("node,load,sigma_perp,sigma_par,tau\n" + "".join(rows))
     if samples:
         header = ",".join(LOADS)
-        np.savetxt(folder / "loads.csv", noise(samples).T, "%.6f", ",", header=header, comments="")
+        np.savetxt(
+            folder / "loads.csv", history(samples).T, "%.6f", ",", header=header, comments=""
+        )
         event = 'repeats = 100\nhistory = "loads.csv"'
     else:
         event = "repeats = 2e6\n" + "\n".join(
@@ -118,6 +134,17 @@ def scaling(folder):
             print(f"{criterion:8} {size} points, samples: {seconds:5.1f} s {memory:4.0f} MB")
 
 
+def shapes(folder):
+    """Histories on which the estimate that guides the plane search is poorer."""
+    for name, history in (
+        ("white noise", lambda n: noise(n, 1)),
+        ("competing", competing),
+        ("shocks", with_shocks),
+    ):
+        seconds, _ = run(write_job(folder, 200, 100_000, history), "findley")
+        print(f"findley, 200 points, {name:12} {seconds:5.1f} s")
+
+
 def startup(folder):
     print(f"fepost --help {command('--help', runs=5)[0]:.2f} s")
     sample = ("run", ROOT / "sample_models/tube_flange/job.toml", "-o", folder / "sample")
@@ -137,15 +164,13 @@ def accuracy(folder):
     import fepost
 
     means = np.random.default_rng(2).normal(scale=3, size=(len(LOADS), 1))
-    competing = noise(20_000)
-    competing[1:, :10_000] *= 0.05
-    competing[[0, 2, 3, 4, 5], 10_000:] *= 0.05
     histories = {
         "Hann window, 100,000 samples": (noise(100_000), 4, 5),
         "Hann window, 20,000": (noise(20_000), 10, 4),
         "white noise, 5,000": (noise(5000, 1), 10, 4),
         "with means, 20,000": (noise(20_000) + means, 10, 4),
-        "two competing loads, 20,000": (competing, 10, 4),
+        "two competing loads, 20,000": (competing(20_000), 10, 4),
+        "rare shocks, 5,000": (with_shocks(5000), 10, 3),
         "white noise, 100": (noise(100, 1), 50, 2),
     }
     for name, (history, points, step) in histories.items():
@@ -174,7 +199,7 @@ def accuracy(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, constant, scaling, startup, accuracy)}
+    parts = {part.__name__: part for part in (speed, constant, scaling, shapes, startup, accuracy)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))
