@@ -1,5 +1,6 @@
 """All welds of a job on one load axis."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,8 +83,8 @@ def weld_points(
     order = {weld.name: number for number, weld in enumerate(job.welds)}
     points.sort(key=lambda part: order[part.weld.name])
 
-    names = [part.name for part in points]
-    if twice := next((name for name in names if names.count(name) > 1), None):
+    names = Counter(part.name for part in points)
+    if twice := next((name for name, count in names.items() if count > 1), None):
         raise InputError(
             "a weld that was found on the mesh has the same name",
             "Rename it.",
@@ -121,16 +122,18 @@ def _extracted(
     found, notes = cache.get(key, make)
     return [replace(part, weld=welds[part.weld.name]) for part in found], [
         *notes,
-        *_shared_steps(job, states),
+        *_doubtful_steps(job, states),
     ]
 
 
-def _shared_steps(job: Job, states: States) -> list[str]:
-    """Two loads on one step are more often a slip than meant."""
+def _doubtful_steps(job: Job, states: States) -> list[str]:
+    """What speaks against a step as a unit load. The steps of a history are taken as they are."""
     first: dict[tuple[object, ...], str] = {}
-    notes = []
+    notes: list[str] = []
     for name in job.loads:
         state = states.by_load[name]
+        if state.step.mode is None:
+            notes += state.source.step_notes.get(state.step.number, ())
         if (other := first.setdefault((state.source, state.step, state.field), name)) != name:
             notes.append(f"The loads '{other}' and '{name}' both read step {state.step.number}.")
     return notes

@@ -1,7 +1,7 @@
 """The neutral model that every reader returns. Everything is in the file's own units."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -177,9 +177,7 @@ class FEModel:
             if field is None and len(step.fields) > 1:
                 raise InputError("the file has several stress tensors", self._which_field(step))
             known = step.fields + step.other_fields
-            stress = self.decode(step, _named(field or known[0], known, "stress tensor"))
-        notes = self.step_notes.get(step.number, ()) if step.mode is None else ()
-        return replace(stress, notes=stress.notes + notes)
+            return self.decode(step, _named(field or known[0], known, "stress tensor"))
 
     def _which_field(self, step: Step) -> str:
         remedy = f"Say which with `field`: {', '.join(step.fields)}."

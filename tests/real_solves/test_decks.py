@@ -108,8 +108,21 @@ def test_a_step_that_is_no_unit_load(tmp_path, step, loads, said):
     parts, sets = [Part("CPS8", elements, thickness=1.0)], {"END": points[:, 0] == 0}
     text = deck("Two steps", points, parts, sets, ["END, 1, 2"], {"Pull": pull})
     model = fepost.read(solve(tmp_path, f"{text}*STEP{step}\n{loads}\n*END STEP\n"))
-    first, second = (" ".join(model.stress(model.select(n)).notes) for n in (1, 2))
+
+    def warnings(event, **loads):
+        job = fepost.Job(
+            model={"units": "mm-MPa"},
+            loads=loads,
+            events=[{"name": "duty", "repeats": 1, **event}],
+            welds=[{"name": "edge", "method": "surface"}],
+        )
+        found = fepost.run(job, model=model).warnings
+        return " ".join(text for text in found if text.startswith("Step"))
+
+    cycle = {"loads": {"unit": {"amplitude": 1}}}
+    first, second = (warnings(cycle, unit={"step": number}) for number in (1, 2))
     assert not first and said in second and bool(second) == bool(said)
+    assert not warnings({"steps": [1, 2]})
 
 
 def test_a_keyhole_in_3d_equals_its_plane_strain_section(tmp_path):
