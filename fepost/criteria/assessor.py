@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.criteria.case import Case
 from fepost.criteria.components import range_of
-from fepost.criteria.counted import count_components
+from fepost.criteria.counted import count_signal
 from fepost.criteria.criterion import Criterion, Verdict, worst_of
 from fepost.criteria.flags import parallel_is_worse, validity
 from fepost.criteria.kernels.history import Layout, Loads, pack
@@ -68,11 +68,8 @@ class Assessor:
         _, loads, layout = self.duties[0]
         if len(loads.states) or loads.samples < 1000:
             return None
-        each_alone = np.eye(len(self.duty.loads))[..., None] * [1.0, 0, 0]
-        counted, slope = (
-            count_components(each_alone, loads, layout)[0],
-            self.resistance.parallel.slope,
-        )
+        counted = count_signal(np.eye(len(self.duty.loads)), loads, layout)
+        slope = self.resistance.parallel.slope
         return np.asarray(counted.powers(slope).sum(axis=1) ** (1 / slope))
 
     @property

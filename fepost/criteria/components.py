@@ -36,7 +36,7 @@ def signed_ranges(case: Case) -> tuple[tuple[Floats, Floats, Floats], dict[str, 
     correlation = correlations(case)[:, PERP, PAR]
     case.trace.note("Correlation of sigma_perp and sigma_par", "{}", correlation)
     misled = (correlation > IN_PHASE) & (correlation < 1 - 1e-6)
-    if misled.any() and any(segment.kind != "harmonic" for segment in case.duty.segments):
+    if misled.any() and case.duty.has_history:
         # One slow step of both can outweigh any number of opposed cycles in the variance.
         by_count = _counted_correlation(case, normal, parallel)
         case.trace.note("The same from the cycles of their sum and difference", "{}", by_count)

@@ -52,6 +52,11 @@ def count_components(unit_stress: Floats, loads: Loads, layout: Layout) -> list[
     return [Counted(*cycles, ends[which], extents[which]) for which in range(3)]
 
 
+def count_signal(unit_signal: Floats, loads: Loads, layout: Layout) -> Counted:
+    """One signal, given per unit load as (points, loads)."""
+    return count_components(unit_signal[..., None] * [1.0, 0, 0], loads, layout)[0]
+
+
 def count_loops(
     unit_stress: Floats, signal: Floats, companion: Floats, loads: Loads, layout: Layout
 ) -> Counted:

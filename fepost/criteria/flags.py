@@ -3,7 +3,7 @@
 import numpy as np
 
 from fepost.criteria.case import Case
-from fepost.criteria.counted import count_components
+from fepost.criteria.counted import count_signal
 from fepost.criteria.criterion import Criterion, Verdict
 from fepost.criteria.kernels.history import HARMONIC
 from fepost.criteria.proportionality import is_non_proportional
@@ -84,7 +84,7 @@ def parallel_is_worse(case: Case, verdict: Verdict, load_sizes: Floats | None) -
         most = at_limit * (abs(parallel) * load_sizes).sum(axis=1) / case.strength
         damage = (most / curve.fat) ** curve.slope / REFERENCE_CYCLES / case.resistance.miner_sum
         parallel = parallel * (damage > 1)[:, None]
-    counted = count_components(parallel[..., None] * [1.0, 0, 0], case.loads, case.layout)[0]
+    counted = count_signal(parallel, case.loads, case.layout)
     return case.damage(counted, curve, at_limit) > 1
 
 

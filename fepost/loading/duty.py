@@ -88,6 +88,11 @@ class Duty:
         return sum(segment.samples for segment in self.segments)
 
     @property
+    def has_history(self) -> bool:
+        """Some of it is sampled, and not a single sine wave."""
+        return any(segment.kind != "harmonic" for segment in self.segments)
+
+    @property
     def settings(self) -> dict[str, Any]:
         return {
             "constant_amplitude": self.constant_amplitude,

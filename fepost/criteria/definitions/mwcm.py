@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.criteria.case import Case
-from fepost.criteria.counted import Counted
+from fepost.criteria.counted import Counted, count_signal
 from fepost.criteria.criterion import ALL_METHODS, Criterion, Verdict, utilisation_of, worst_of
 from fepost.criteria.kernels.miner import NO_CREDIT
 from fepost.criteria.planes import note_plane
@@ -38,16 +38,12 @@ def mwcm(case: Case) -> Verdict:
     planes = largest_shear_planes(quiet)
     candidates = [(plane, _rho_by_variance(case, plane)) for plane in planes]
     misled = np.zeros(case.points, bool)
-    if any(segment.kind != "harmonic" for segment in case.duty.segments):
+    if case.duty.has_history:
         # fepost's own: one slow step or a steady vibration can set the variance, and so hide the
         # cycles that do the damage. Where counting tells another story, that is tried as well.
-        counted = most_damaged_shear_plane(quiet)
-        overlooked = _variance_overlooks(case, counted, planes)
-        second_opinions = [(counted, overlooked), (counted.twin, overlooked)]
-        second_opinions += [(plane, _rho_is_hidden(case, plane, rho)) for plane, rho in candidates]
-        for plane, needed in second_opinions:
+        for plane, rho, needed in _second_opinions(quiet, candidates):
             if needed.any():
-                candidates.append((plane.where(needed), _rho_by_count(case, plane)))
+                candidates.append((plane.where(needed), rho))
                 misled |= needed
     verdicts = [_on_plane(quiet, *candidate) for candidate in candidates]
     if case.trace.kept:
@@ -55,18 +51,33 @@ def mwcm(case: Case) -> Verdict:
     return replace(worst_of(verdicts), flags={"variance-misleads": misled})
 
 
-def _variance_overlooks(case: Case, counted: ShearPlane, planes: list[ShearPlane]) -> Mask:
-    """Whether the counted plane's cycles are much larger for their variance than the others'."""
-    covariance = pooled_covariance(case)
-    sizes = np.array([_equivalent_ranges(case, plane.shear)[1] for plane in (counted, *planes)])
-    deviations = np.array([deviation(covariance, plane.shear) for plane in (counted, *planes)])
-    severity = sizes / deviations
-    return np.asarray(severity[0] > OVERLOOKED * at_largest(sizes[1:].T, severity[1:].T))
+def _second_opinions(
+    case: Case, by_variance: list[tuple[ShearPlane, Floats]]
+) -> list[tuple[ShearPlane, Floats, Mask]]:
+    """Planes with their rho from counted cycles, and the points at which each is needed."""
+    counted, slope = most_damaged_shear_plane(case), case.resistance.shear.slope
+    planes = [counted, *(plane for plane, _ in by_variance)]
+    shear = np.array([_powers(case, plane.shear) for plane in planes])
+    rho = (np.array([_powers(case, plane.normal) for plane in planes]) / shear) ** (1 / slope)
+
+    # The counted plane is overlooked if its cycles are much larger for their variance.
+    covariance, sizes = pooled_covariance(case), shear.sum(axis=2) ** (1 / slope)
+    severity = sizes / [deviation(covariance, plane.shear) for plane in planes]
+    overlooked = severity[0] > OVERLOOKED * at_largest(sizes[1:].T, severity[1:].T)
+    opinions = [(counted, rho[0], overlooked)]
+    if overlooked.any():
+        twin_rho = (_powers(case, counted.twin.normal) / shear[0]) ** (1 / slope)
+        opinions.append((counted.twin, twin_rho, overlooked))
+    for (plane, usual), by_count in zip(by_variance, rho[1:], strict=True):
+        hidden = (np.minimum(by_count, 2) > OVERLOOKED * usual + 0.1).any(axis=1)
+        opinions.append((plane, by_count, hidden))
+    return opinions
 
 
-def _rho_is_hidden(case: Case, plane: ShearPlane, rho: Floats) -> Mask:
-    by_count = _rho_by_count(case, plane)
-    return np.asarray((np.minimum(by_count, 2) > OVERLOOKED * rho + 0.1).any(axis=1))
+def _powers(case: Case, weights: Floats) -> Floats:
+    """(points, groups) count * range^m of a weighted sum of the components, m as for shear."""
+    unit_signal = np.einsum("plc,pc->pl", case.unit_stress, weights)
+    return count_signal(unit_signal, case.loads, case.layout).powers(case.resistance.shear.slope)
 
 
 def _rho_by_variance(case: Case, plane: ShearPlane) -> Floats:
@@ -76,17 +87,6 @@ def _rho_by_variance(case: Case, plane: ShearPlane) -> Floats:
     if case.duty.transitions:
         normal[:, -1], shear[:, -1] = case.whole_ranges(weights).T
     return normal / shear
-
-
-def _rho_by_count(case: Case, plane: ShearPlane) -> Floats:
-    return _equivalent_ranges(case, plane.normal)[0] / _equivalent_ranges(case, plane.shear)[0]
-
-
-def _equivalent_ranges(case: Case, weights: Floats) -> tuple[Floats, Floats]:
-    """Of a weighted sum of the components: for each group, and for the whole duty."""
-    slope = case.resistance.shear.slope
-    powers = case.loops(weights, weights).powers(slope)
-    return powers ** (1 / slope), powers.sum(axis=1) ** (1 / slope)
 
 
 def _on_plane(case: Case, plane: ShearPlane, rho: Floats) -> Verdict:
