@@ -1,6 +1,6 @@
-"""Runs pyvista, meshio and h5py in a child process.
+"""Runs pyvista, meshio, h5py and SciPy's MATLAB reader in a child process.
 
-On a damaged file VTK and HDF5 may crash or take all memory, and meshio may exit. None of that
+On a damaged file they may crash or take all memory, and meshio may exit. None of that
 reaches the caller. The child is kept for the next file, as starting it takes longer than most.
 """
 
@@ -111,6 +111,7 @@ def serve() -> None:
             faulthandler.cancel_dump_traceback_later()
             pickle.dump(answer, answers, protocol=5)
             answers.flush()
+            del answer  # it may be large, and the next request far off
 
 
 def _set_limits(path: Path) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fepost_readers.arrays import Floats
 from fepost_readers.errors import InputError
+from fepost_readers.meshes import isolated
 from fepost_readers.tables.names import fold, split_unit
 from fepost_readers.tables.recording import Channel, channels_of, even_times, recording, unreadable
 from fepost_readers.tables.table import Table
@@ -29,20 +30,21 @@ def is_hdf5(start: bytes) -> bool:
 
 
 def read_hdf5(path: Path, of_matlab: bool = False) -> Table:
-    """Each dataset of real numbers, in any group, is a channel or a matrix of them."""
+    """Each dataset of real numbers, in any group, is a channel or a matrix of them.
+
+    The library runs in a child process, since a damaged file can crash it.
+    """
+    return recording(path, _format(of_matlab), isolated.call(_channels, path, of_matlab))
+
+
+def _format(of_matlab: bool) -> str:
+    return "MATLAB file" if of_matlab else "HDF5 file"
+
+
+def _channels(path: Path, of_matlab: bool) -> list[Channel]:
     import h5py
 
-    format = "MATLAB file" if of_matlab else "HDF5 file"
     channels: list[Channel] = []
-
-    def read(place: str, key: Any) -> NDArray[Any]:
-        with h5py.File(path, "r") as file:
-            dataset = file[place]
-            if dataset.is_virtual or dataset.external:  # a missing one would read as zeros
-                raise InputError("its values are in another file", "Name that file.")
-            # MATLAB stores by columns, so its arrays appear transposed.
-            values = dataset[key[::-1] if of_matlab and isinstance(key, tuple) else key]
-            return _unpacked(values, _attributes(dataset))
 
     def visit(place: str, item: Any) -> None:
         if not isinstance(item, h5py.Dataset) or not item.shape or place.startswith("#"):
@@ -56,12 +58,32 @@ def read_hdf5(path: Path, of_matlab: bool = False) -> Table:
         group, _, name = place.rpartition("/")
         shape = item.shape[::-1] if of_matlab else item.shape
         times = _times(_attributes(item.parent) | facts, max(shape))
-        own = channels_of(name, shape, item.dtype, partial(read, place), group=group, times=times)
+        read = partial(_fetched, path, of_matlab, place)
+        own = channels_of(name, shape, item.dtype, read, group=group, times=times)
         channels.extend(_described(own, facts))
 
-    with unreadable(format), h5py.File(path, "r") as file:
+    with unreadable(_format(of_matlab)), h5py.File(path, "r") as file:
         file.visititems(visit)
-    return recording(path, format, channels)
+    return channels
+
+
+def _fetched(path: Path, *which: Any) -> NDArray[Any]:
+    try:
+        return isolated.call(_values, path, *which)
+    except InputError as error:  # without its file, so that the table adds that and the column
+        raise InputError(error.problem, error.remedy) from None
+
+
+def _values(path: Path, of_matlab: bool, place: str, key: Any) -> NDArray[Any]:
+    import h5py
+
+    with unreadable(_format(of_matlab)), h5py.File(path, "r") as file:
+        dataset = file[place]
+        if dataset.is_virtual or dataset.external:  # a missing one would read as zeros
+            raise InputError("its values are in another file", "Name that file.")
+        # MATLAB stores by columns, so its arrays appear transposed.
+        values = dataset[key[::-1] if of_matlab and isinstance(key, tuple) else key]
+        return _unpacked(values, _attributes(dataset))
 
 
 def _attributes(item: Any) -> dict[str, Any]:

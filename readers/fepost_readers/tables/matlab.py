@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost_readers.meshes import isolated
 from fepost_readers.tables.hdf5 import read_hdf5
 from fepost_readers.tables.recording import Channel, channels_of, recording, unreadable
 from fepost_readers.tables.table import Table
@@ -24,12 +25,17 @@ def read_mat(path: Path, start: bytes) -> Table:
     """Each real vector or matrix, also within structures. Tables and other objects are opaque."""
     if start[124:128] == b"\0\2IM":
         return read_hdf5(path, of_matlab=True)
+    # One wrong byte can crash SciPy's reader, so it runs in a child process.
+    return recording(path, "MATLAB file", isolated.call(_loaded, path))
+
+
+def _loaded(path: Path) -> list[Channel]:
     from scipy.io import loadmat
 
     with unreadable("MATLAB file"), warnings.catch_warnings(action="ignore"):
         variables = loadmat(path, appendmat=False, simplify_cells=True)
     own = {name: value for name, value in variables.items() if not name.startswith("__")}
-    return recording(path, "MATLAB file", list(_channels(own, "")))
+    return list(_channels(own, ""))
 
 
 def _channels(fields: Mapping[str, Any], group: str) -> Iterator[Channel]:

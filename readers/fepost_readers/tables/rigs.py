@@ -1,8 +1,10 @@
 """ASAM MDF, TDMS and UFF, through the libraries of the extra `rigs`."""
 
+import gc
 import io
 import logging
 import re
+import sys
 import weakref
 from collections import Counter
 from collections.abc import Iterator
@@ -39,11 +41,8 @@ def _quietly(format: str) -> Iterator[None]:
 
 def read_mdf(data: bytes, path: Path) -> Table:
     """Physical values. Each group of channels has its own times."""
-    from asammdf import MDF
-
     format = "ASAM MDF file"
-    with _quietly(format):
-        file = MDF(io.BytesIO(data))
+    file = _opened_mdf(data, format)
 
     def read(group: int, index: int) -> NDArray[Any]:
         with _quietly(format):
@@ -72,6 +71,25 @@ def read_mdf(data: bytes, path: Path) -> Table:
     table = recording(path, format, channels, notes)
     weakref.finalize(table, file.close)
     return table
+
+
+def _opened_mdf(data: bytes, format: str) -> Any:
+    """The library's half-made object of a damaged file prints a traceback when it is collected.
+    So it is collected here, in silence, and the error holds no reference to it."""
+    from asammdf import MDF
+
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        with redirect_stdout(io.StringIO()):
+            try:
+                with _quietly(format):
+                    return MDF(io.BytesIO(data))
+            except InputError as error:
+                refusal = InputError(error.problem, error.remedy)
+            gc.collect()
+    finally:
+        sys.unraisablehook = hook
+    raise refusal
 
 
 def read_tdms(path: Path) -> Table:

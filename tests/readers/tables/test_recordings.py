@@ -1,5 +1,6 @@
 """Binary load files, as their own libraries write them."""
 
+import gc
 import gzip
 import pickle
 import random
@@ -138,6 +139,32 @@ def test_a_file_that_is_cut_off_never_passes_for_whole(tmp_path, write, options)
         with suppress(InputError):
             table = read_channels(path)
             assert len(table.values("Fx")) == len(table.values("My")) == 40 or table.notes
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("version", ["3.30", "4.10"])
+def test_a_cut_off_mdf_file_prints_nothing(tmp_path, capfd, version):
+    mdf(path := tmp_path / "loads", version)
+    path.write_bytes(path.read_bytes()[:100])
+    with pytest.raises(InputError, match="MDF file cannot be read"):
+        read_channels(path)
+    gc.collect()
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_mat_file_that_crashes_its_library_is_an_input_error(tmp_path):
+    savemat(path := tmp_path / "a.mat", {"t": TIME})
+    content = bytearray(path.read_bytes())
+    content[176] = 128  # the type of the numbers, which SciPy looks up without a check
+    path.write_bytes(content)
+    with pytest.raises(InputError, match=r"a\.mat"):
+        read_channels(path)
+
+
+def test_hdf5_is_not_opened_in_this_process(tmp_path, monkeypatch):
+    hdf5(path := tmp_path / "loads")
+    monkeypatch.delattr(h5py, "File")
+    assert read_channels(path).values("Fx") == pytest.approx(FX)
 
 
 @pytest.mark.parametrize("write", [npz, outb])
