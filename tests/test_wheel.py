@@ -48,6 +48,13 @@ def test_results_beside_a_sample_are_not_packed(installed):
     assert not [path for path in packed if path.suffix == ".py"]
 
 
+def test_the_page_for_a_package_index_has_no_link_to_a_file(installed):
+    (metadata,) = installed.glob("fepost-*.dist-info/METADATA")
+    text = metadata.read_text("utf-8")
+    assert "fepost run mine.toml" in text
+    assert "](" not in text.replace("](https:", "")
+
+
 def test_the_packages_are_whole(installed):
     assert files_in(installed / "fepost") >= files_in(ROOT / "fepost")
     assert files_in(installed / "fepost_readers") == files_in(ROOT / "readers/fepost_readers")

@@ -52,7 +52,10 @@ def command(
         else:
             number = exports.CLASSES if classes is None else classes
             table = exports.matrix_table(*exports.matrix_of(data, subject, signal, number))
-    saving.create({output: "".join(csv_text([table])).encode(errors="replace")}, remedy)
+    text = "".join(csv_text([table]))
+    # Excel on Windows takes a file for UTF-8 only if it starts with a byte order mark.
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"
+    saving.create({output: text.encode(encoding, errors="replace")}, remedy)
     of = "" if what == "history" else f" of {signal or next(iter(subject.signals(data)))}"
     place = f"node {subject.node} of weld '{subject.weld.name}'"
     terminal.paragraph(f"The {what}{of} at {place}, in MPa: {output}")
