@@ -58,8 +58,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[
     """Columns named in `right` are right-aligned. Nothing is cut short: where the table is too
     wide, its first column moves to lines of its own."""
     cells = [[_printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(_columns, column)) for column in zip(*cells, strict=True)]
-    is_wide = sum(widths) + 2 * (len(widths) - 1) > width()
+    widths, is_wide = _widths(cells), not fits(cells)
     for number, row in enumerate(cells):
         padded = []
         for name, cell, size in zip(header, row, widths, strict=True):
@@ -71,6 +70,15 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[
             click.echo(row[0])
         line = "  ".join(["", *padded[1:]] if is_wide else padded).rstrip()
         click.echo(line if number else click.style(line, bold=True))
+
+
+def fits(rows: Sequence[Sequence[str]]) -> bool:
+    """Each row of this table has room on one line."""
+    return sum(size + 2 for size in _widths(rows)) - 2 <= width()
+
+
+def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(_columns, column)) for column in zip(*rows, strict=True)]
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +14,14 @@ from fepost_readers.errors import InputError
 
 if TYPE_CHECKING:
     from fepost.tools.inspection import Survey
+    from fepost.welds.points import WeldPoints
 
 MOST_PLATES, MOST_WELDS = 16, 12
 """Rows on one screen: for plates and faces, or else for whole welds."""
+NUMBERS = ("points", "length", "thickness", "first node")
+HEADER = ("weld", *NUMBERS, "kind", "centre")
+SPARED_FIRST = ("first node", "points", "length")
+"""Columns that give way, so that each row stays on one line."""
 
 
 @click.command("welds")
@@ -109,18 +114,30 @@ def _show(survey: "Survey", show_all: bool) -> None:
 
 
 def _show_table(survey: "Survey", show_all: bool) -> None:
-    families, is_short = survey.families, show_all or len(survey.found) <= MOST_PLATES
-    shown = [[points] for points in survey.found] if is_short else families[:MOST_WELDS]
-    size = float(abs(survey.model.points).max())
-    numbers = ("points", "length", "thickness", "first node")
-    rows = [_row(survey.facts(parts), size) for parts in shown]
-    terminal.table(("weld", *numbers, "kind", "centre"), rows, numbers)
-    if not is_short:
+    families, size = survey.families, float(abs(survey.model.points).max())
+
+    def rows_of(groups: Sequence[Sequence["WeldPoints"]]) -> list[list[str]]:
+        return [list(HEADER), *(_row(survey.facts(parts), size) for parts in groups)]
+
+    has_plates = show_all or len(survey.found) <= MOST_PLATES
+    rows = rows_of([[points] for points in survey.found]) if has_plates else []
+    if not (show_all or (has_plates and terminal.fits(rows))):
+        rows = rows_of(families[:MOST_WELDS])
+    spared = []
+    for name in SPARED_FIRST:
+        if not terminal.fits(rows):
+            column = rows[0].index(name)
+            rows = [row[:column] + row[column + 1 :] for row in rows]
+            spared.append(name)
+    terminal.table(rows[0], rows[1:], NUMBERS)
+    if len(rows) - 1 < len(survey.found):
         kinds = Counter(parts[0].kind for parts in families)
         terminal.paragraph(
             f"The search finds {', '.join(counted(count, kind) for kind, count in kinds.items())}. "
             "--all prints every one, with its plates and faces."
         )
+    if spared:
+        terminal.paragraph(f"A wider terminal, or --json, also shows: {', '.join(spared)}.")
     terminal.paragraph(
         f"Lengths and thicknesses are in mm, for a model in {survey.units}. A line need not be a "
         "weld: leave one out of a job with drop = [its number], or choose with --html PAGE."

@@ -79,6 +79,11 @@ def test_the_other_lists_fit_one_screen_too(deck, run, command):
     assert f"weld {RIBS} / plate 3 / bottom" in run(deck, *command, "--all")
 
 
+def test_each_row_of_the_found_welds_is_one_line(deck, run):
+    rows = run(deck, "welds", "deck.frd", "--all").splitlines()[1 : 6 * RIBS + 1]
+    assert all(row.startswith("weld ") and "junction" in row and len(row) <= 80 for row in rows)
+
+
 def test_json_has_every_plate(deck, run):
     found = json.loads(run(deck, "welds", "deck.frd", "--json", "--near", 20, 0, 0))
     assert (len(found["welds"]), len(found["left_out"])) == (6, RIBS - 1)
