@@ -98,18 +98,6 @@ def criteria_rows(data: RunData, governing: Zone | None) -> list[Row]:
     return rows
 
 
-def flagged_points(data: RunData) -> int:
-    """Those with a result and a flag, by any criterion."""
-    count = 0
-    for weld in data.welds:
-        flagged = np.zeros(len(weld.points.labels), bool)
-        for name in weld.outcomes:
-            for raised in weld.flags(name).values():
-                flagged |= raised & ~weld.missing(name)
-        count += int(flagged.sum())
-    return count
-
-
 def flag_rows(data: RunData) -> list[Row]:
     """Every flag that was raised, with the points that have it by any criterion."""
     counts: dict[str, int] = {}

@@ -94,7 +94,6 @@ def _tables(combined: Combined, zones: Sequence[Zone]) -> dict[str, Any]:
         "points": sum(counts),
         "failing": counts[Status.FAILS],
         "unassessed": int(combined.unassessed.sum()),
-        "flagged": overview.flagged_points(data),
         "shortest_life": np.fmin.reduce(lives),
         "zones": zones,
         "dip": round(100 * (1 - DIP)),

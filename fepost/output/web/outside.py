@@ -21,13 +21,21 @@ def on_stage(body: Body, positions: Floats) -> Floats:
     return np.asarray((positions - body.centre) / body.size)
 
 
-def model_of(body: Body, axes: Floats) -> dict[str, Any]:
-    """For `Stage` in stage.js. `axes` are those of the first camera."""
-    triangles, outline = _fewer(body)
+def model_of(body: Body, axes: Floats, painted: Ints | None = None) -> dict[str, Any]:
+    """For `ModelPlot` in model.js. `axes` are those of the first camera.
+
+    `painted` is (points, 2): the vertex and the site of each point that colours the faces.
+    """
+    triangles, outline, merged = _fewer(body)
     used = np.zeros(len(body.points), bool)
     used[triangles] = used[outline] = True
     vertex = np.cumsum(used) - 1
+    at, site = np.empty((2, 0), np.intp) if painted is None else painted.T
+    at, site = merged[at[used[merged[at]]]], site[used[merged[at]]]
+    once = np.unique(site * len(used) + at, return_index=True)[1]
     return {
+        "paintedVertex": vertex[at[once]],
+        "paintedSite": site[once],
         "points": on_stage(body, body.points[used]),
         "triangles": vertex[triangles],
         "outline": vertex[outline],
@@ -39,12 +47,15 @@ def model_of(body: Body, axes: Floats) -> dict[str, Any]:
     }
 
 
-def _fewer(body: Body) -> tuple[Ints, Ints]:
+def _fewer(body: Body) -> tuple[Ints, Ints, Ints]:
     """Merges the vertices in each cell of a grid, but only those of one face or one edge. Flat
-    plates so keep their place and their thickness, however large the cells are."""
-    triangles, outline = body.triangles, body.outline
+    plates so keep their place and their thickness, however large the cells are.
+
+    Gives the triangles, the outline, and for each vertex the one that stands for it.
+    """
+    triangles, outline, stands_for = body.triangles, body.outline, np.arange(len(body.points))
     if max(len(triangles), len(outline)) <= MOST_TRIANGLES:
-        return triangles, outline
+        return triangles, outline, stands_for
     sides = np.concatenate([triangles[:, :2], outline])
     spacing = float(np.median(norm(np.subtract(*body.points[sides[:: 1 + len(sides) // 9999].T]))))
     first_cell = max(spacing * np.sqrt(len(sides) / MOST_TRIANGLES), 1e-5 * body.size)
@@ -53,14 +64,16 @@ def _fewer(body: Body) -> tuple[Ints, Ints]:
     while max(len(triangles), len(outline)) > MOST_TRIANGLES:
         if apart is not None and cell > _COARSEST * body.size:  # too many faces to keep them all
             triangles, outline, cell, apart = body.triangles, body.outline, first_cell, None
+            stands_for = np.arange(len(body.points))
         used = np.flatnonzero(np.bincount(np.append(triangles, outline)))
         group = cells_of(body.points[used], cell, None if apart is None else apart[used])
         merged = np.arange(len(body.points))
         merged[used] = used[first_of(group)][group]
         triangles, outline = merged[triangles], pairs_between(outline, merged)
+        stands_for = merged[stands_for]
         triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
         cell *= 1.4
-    return triangles, outline
+    return triangles, outline, stands_for
 
 
 def _features(body: Body) -> Ints:

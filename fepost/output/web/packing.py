@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-_SHARED_SCRIPTS = ("page.js", "sight.js", "painting.js", "stage.js")
+_SHARED_SCRIPTS = ("page.js", "sight.js", "model.js", "painting.js", "stage.js")
 _STORED = {"Uint8Array": "u1", "Int32Array": "<i4", "Float32Array": "<f4"}
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from fepost import readable
 from fepost.flags import NOT_ASSESSED, WITHHELD, stored
 from fepost.geometry.vectors import norm, unit
+from fepost.job.welds import method_of
 from fepost.output import colours
 from fepost.output.colours import BANDS, Scale
 from fepost.output.fields import on_mesh
-from fepost.output.pictures.body import Body
+from fepost.output.pictures.body import Body, weld_nodes
 from fepost.output.pictures.grid import pairs_between
 from fepost.output.pictures.scenes import KINDS
 from fepost.output.web.outside import model_of, on_stage
@@ -67,12 +68,16 @@ def view_of(combined: Combined, zones: Sequence[Zone], body: Body, axes: Floats)
     thin = thinned(positions, badness, _round(positions, at_zones, most), most)
     kept = thin.kept
 
-    model = model_of(body, axes)
+    is_surface = np.repeat(
+        [weld.triangles is not None for weld in points], [len(weld.labels) for weld in points]
+    )
+    painted = np.column_stack([body.vertex_of[weld_nodes(points)], thin.site])[is_surface]
+    model = model_of(body, axes, painted)
     content = {
         "model": model,
         "lifeUnit": data.duty.life_unit,
         "passingBands": len(colours.PASSING),
-        "points": _points(welds, kept)
+        "points": _points(welds, kept, body.size * millimetres(data))
         | {"drawnAt": on_stage(body, positions[kept]), "site": thin.site[kept]},
         "pairs": pairs_between(neighbours(points), thin.site),
         "views": [_view(view, values, placed[kept]) for view, values in views],
@@ -111,8 +116,8 @@ def _round(positions: Floats, centres: Ints, most: int) -> Ints:
     return np.concatenate([centres, *nearest])
 
 
-def _points(welds: Sequence[WeldResult], kept: Ints) -> dict[str, Any]:
-    """What is the same by every criterion."""
+def _points(welds: Sequence[WeldResult], kept: Ints, size: float) -> dict[str, Any]:
+    """What is the same by every criterion. `size` is the model's, in mm."""
     starts = np.cumsum([0, *(len(weld.points.labels) for weld in welds)])
     numbers, firsts = np.unique(np.searchsorted(starts, kept, side="right") - 1, return_index=True)
     labels: list[str] = []
@@ -121,8 +126,9 @@ def _points(welds: Sequence[WeldResult], kept: Ints) -> dict[str, Any]:
         weld, own = welds[number], own - starts[number]
         labels += [weld.points.labels[index] for index in own.tolist()]
         positions.append(np.asarray(weld.points.position)[own])
-        is_surface = weld.points.triangles is not None
-        parts.append({"name": weld.name, "criteria": list(weld.outcomes), "isSurface": is_surface})
+        entry = weld.points.weld
+        width = entry.radius / size if method_of(entry).has_radius else None
+        parts.append({"name": weld.name, "criteria": list(weld.outcomes), "width": width})
         flagged += [
             (flag, first + np.flatnonzero(raised[own]))
             for criterion in weld.outcomes

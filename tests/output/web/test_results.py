@@ -51,6 +51,19 @@ def two_criteria():
     return replace(result, welds=tuple(welds))
 
 
+def screened():
+    """One triangle of the plate's top is a surface, and one of its corners fails."""
+    result = result_of([0.5, 0.5, 1.3])
+    (weld,) = result.welds
+    body = Body.of(result.mesh, weld.points.nodes)
+    top = body.triangles[(body.points[body.triangles, 2] == 0).all(axis=1)][20]
+    position = body.points[top]
+    nodes = np.array([np.flatnonzero((result.mesh.points == at).all(axis=1))[0] for at in position])
+    surface = {"nodes": nodes, "position": position, "triangles": np.array([[0, 1, 2]])}
+    points = replace(weld.points, lines=(), distance=None, **surface)
+    return replace(result, welds=(replace(weld, points=points),))
+
+
 def test_a_checker_reads_the_result_with_the_mouse(tmp_path):
     """One test, since a browser is slow to start."""
     result = two_criteria()
@@ -116,6 +129,20 @@ def test_a_checker_reads_the_result_with_the_mouse(tmp_path):
         page.emulate_media(media="print")
         assert not page.is_visible("#view")
 
+        # A surface fills its faces with the colour of their worst corner, and has no lines.
+        surface = screened()
+        (tmp_path / "surface.html").write_text(report.render(surface), "utf-8")
+        page.emulate_media(media="screen")
+        page.goto((tmp_path / "surface.html").as_uri())
+        at_rest(page)
+        body = Body.of(surface.mesh, first.nodes[:1])
+        corners = surface.welds[0].points.position
+        x, y = on_screen(page, body, corners.mean(axis=0))
+        box, image = page.locator("#stage").bounding_box(), picture(page)
+        assert verdict_pixels(image[int(y - box["y"]), int(x - box["x"])])["fail"] == 1
+        assert verdict_pixels(image)["pass"] == 0
+        assert "1.300" in told(corners[2])
+
 
 def unpacked(html):
     def typed(value):
@@ -163,6 +190,16 @@ def test_a_simplified_plate_keeps_its_volume_and_its_edges(monkeypatch):
     assert abs(np.linalg.det(corners).sum()) / 6 == pytest.approx(800 * 600 * 10)
     edges = np.subtract(*body.size * model["points"][model["outline"].T])
     assert np.linalg.norm(edges, axis=1).sum() == pytest.approx(4 * (800 + 600 + 10))
+
+
+def test_a_simplified_face_keeps_the_sites_of_the_vertices_that_are_merged(monkeypatch):
+    monkeypatch.setattr(outside, "MOST_TRIANGLES", 3000)
+    body = Body.of(plate(81, 61)[0], np.array([0]))
+    every = np.arange(len(body.points))
+    model = outside.model_of(body, np.eye(3), np.column_stack([every, every]))
+    assert sorted(model["paintedSite"]) == every.tolist()
+    drawn = body.centre + body.size * model["points"][model["paintedVertex"]]
+    assert drawn[:, 2] == pytest.approx(body.points[model["paintedSite"], 2], abs=1e-9)
 
 
 def test_a_notebook_shows_the_verdict_and_the_worst_welds():

@@ -4,15 +4,6 @@
 const toml = (value) =>
   Array.isArray(value) ? `[${value.map(toml).join(", ")}]` : JSON.stringify(value);
 
-function grouped(items, keyOf) {
-  const groups = new Map();
-  for (const item of items) {
-    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
-    groups.get(keyOf(item)).push(item);
-  }
-  return [...groups];
-}
-
 /** Each row is { at, note }. */
 function entry(keys, rows) {
   const settings = Object.entries(keys).map(([key, value]) => `${key} = ${toml(value)}`);

@@ -60,7 +60,7 @@ class LineDrawing {
           text: String(line.number),
           fill: "#ffffff",
           border,
-          ink: line.isKept ? "#111111" : "#999999",
+          ink: line.isKept ? INK : "#999999",
         };
       },
     );

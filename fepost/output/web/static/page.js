@@ -10,6 +10,15 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
+    groups.get(keyOf(item)).push(item);
+  }
+  return [...groups];
+}
+
 function decoded(base64) {
   const letters = atob(base64);
   const bytes = new Uint8Array(letters.length);

@@ -39,7 +39,7 @@ class Painting {
     const places = markers.map(({ place }) => this.sight.project(place));
     const spots = places.filter(([x]) => !Number.isNaN(x)).map(([x, y]) => ({ x, y, half: 8 }));
     const boxes = [];
-    markers.forEach(({ text, fill, border, ink, isSpot }, marker) => {
+    markers.forEach(({ text, fill, border, ink, isSpot, isHidden }, marker) => {
       const [x, y] = places[marker];
       if (!(x > 0 && x < width && y > 0 && y < height)) return;
       if (isSpot) {
@@ -64,7 +64,9 @@ class Painting {
         .map(([u, v]) => ({ marker, x: x + out * u, y: y + down * v, half }))
         .find(isFree);
       if (!box) return;
+      this.pen.setLineDash(isHidden ? [3, 5] : []);
       this.stroke(addLine(new Path2D(), x, y, box.x, box.y), INK, 1);
+      this.pen.setLineDash([]);
       const frame = new Path2D();
       frame.rect(box.x - half, box.y - 9, 2 * half, 18);
       Object.assign(this.pen, { fillStyle: fill }).fill(frame);

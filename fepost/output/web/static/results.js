@@ -67,23 +67,19 @@ class ResultView {
       if (own > badness[site]) [badness[site], this.shown[site]] = [own, point];
     });
 
-    // Each colour has a style for surfaces, whose edges lie close together, and one for lines.
-    const widths = (rank) => [2.5 + 0.3 * rank, 4.5 + 0.5 * rank];
-    const isLine = (site) => !this.weldOf(this.shown[site]).isSurface;
     const { drawnAt } = this.points;
     this.stage.setWelds({
       places: new Float32Array(3 * this.sites).map(
         (_, at) => drawnAt[3 * this.shown[Math.floor(at / 3)] + (at % 3)],
       ),
       pairs: this.data.pairs,
-      styles: ranked.flatMap((colour, rank) =>
-        widths(rank).map((width, isLine) => ({
-          colour,
-          width,
-          isWarning: isLine && rank >= unknown,
-        })),
-      ),
-      styleOf: Uint8Array.from(badness, (own, site) => 2 * Math.floor(own) + isLine(site)),
+      styles: ranked.map((colour, rank) => ({
+        colour,
+        width: 4.5 + 0.5 * rank,
+        isWarning: rank >= unknown,
+      })),
+      styleOf: Uint8Array.from(badness, Math.floor),
+      widthOf: (site) => this.weldOf(this.shown[site]).width,
       badness,
       markers: (this.markers = this.markersOf()),
     });

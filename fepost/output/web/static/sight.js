@@ -14,6 +14,15 @@ const cross = (a, b) => [
 ];
 const pointOf = (points, index) => Array.from(points.subarray(3 * index, 3 * index + 3));
 
+function cameraAt(centre, toViewer, up, distance) {
+  const named = ([x, y, z]) => ({ x, y, z });
+  return {
+    center: named(times(centre, SCENE_SCALE)),
+    eye: named(times(plus(centre, toViewer, distance), SCENE_SCALE)),
+    up: named(unit(plus(up, toViewer, -dot(up, toViewer)))),
+  };
+}
+
 class Sight {
   constructor(camera, width, height) {
     const vector = ({ x, y, z }) => times([x, y, z], 1 / SCENE_SCALE);

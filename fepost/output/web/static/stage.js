@@ -1,6 +1,8 @@
-// The model, which plotly draws and turns, and the welds that are drawn and picked on it.
+// The view of the model: its camera, and the welds that are drawn and picked on it.
 
 const PICK_RADIUS = 12; // pixels
+const FACE_PICK_RADIUS = 30; // on a coloured face, whose nodes may lie far apart
+const NARROW = 10; // a notch of a smaller radius is drawn as a line, or it would not be seen
 const SAME_PLACE = 2.5; // pixels within which the pointer takes the worse of two
 
 class Stage {
@@ -10,19 +12,19 @@ class Stage {
 
   static async open(box, model) {
     const stage = new Stage(box, model);
-    await stage.plotModel();
+    await stage.plot.open(stage.camera);
     stage.listen();
     return stage;
   }
 
   constructor(box, model) {
     Object.assign(this, { box, model, isSeeThrough: false, ring: null, isLit: null });
-    this.plot = element("div", { className: "stage-plot" });
+    this.plot = new ModelPlot(model);
     this.canvas = element("canvas", { className: "stage-welds" });
     this.tip = element("div", { className: "stage-tip", hidden: true });
-    box.append(this.plot, this.canvas, this.tip);
+    box.append(this.plot.box, this.canvas, this.tip);
     this.camera = this.wholeCamera();
-    this.alone = [];
+    this.alone = this.isPainted = [];
     this.welds = { places: new Float32Array(), pairs: [], styleOf: [], styles: [], markers: [] };
   }
 
@@ -31,62 +33,25 @@ class Stage {
    * styleOf: each site's index into styles, which are drawn in order:
    * { colour, width, core, isWarning }; without a colour it is striped.
    * badness: of each site, for picking. markers: { place, text, fill, border, ink, isSpot }.
+   * widthOf: of a site that colours the model's faces, the width of its strip, if it has one.
    */
-  setWelds(welds) {
+  async setWelds(welds) {
+    this.box.ariaBusy = "true";
+    const colours = welds.styles.map(({ colour }) => colour ?? this.model.unknown[0]);
+    this.isPainted = await this.plot.paint(welds.styleOf, colours);
     this.welds = welds;
     const isJoined = new Uint8Array(welds.styleOf.length);
     for (const site of welds.pairs) isJoined[site] = 1;
     this.alone = Array.from(isJoined.keys()).filter((site) => !isJoined[site]);
-    this.settle();
-  }
-
-  plotModel() {
-    const { points, triangles, outline, colour } = this.model;
-    const column = (values, k) => values.filter((_, i) => i % 3 === k);
-    const [x, y, z] = [0, 1, 2].map((k) => column(points, k));
-    const [i, j, k] = [0, 1, 2].map((corner) => column(triangles, corner));
-    const lighting = {
-      ambient: 0.8,
-      diffuse: 0.28,
-      specular: 0,
-      fresnel: 0,
-      facenormalsepsilon: 0,
-    };
-    const faces = { type: "mesh3d", x, y, z, i, j, k, color: colour, flatshading: true, lighting };
-    const ends = (values) =>
-      Array.from(outline).flatMap((at, n) => (n % 2 ? [values[at], null] : values[at]));
-    const line = { color: "#666666", width: 1.5 };
-    const edges = { type: "scatter3d", mode: "lines", x: ends(x), y: ends(y), z: ends(z), line };
-    const axis = { visible: false, range: [-1, 1], showspikes: false };
-    const side = 2 * SCENE_SCALE;
-    const scene = {
-      xaxis: axis,
-      yaxis: axis,
-      zaxis: axis,
-      aspectmode: "manual",
-      aspectratio: { x: side, y: side, z: side },
-      camera: structuredClone(this.camera),
-      dragmode: "orbit",
-      hovermode: false,
-    };
-    const layout = { scene, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false };
-    const traces = [{ ...faces, visible: triangles.length > 0 }, edges];
-    return Plotly.newPlot(this.plot, traces, layout, { displayModeBar: false, responsive: true });
+    if (this.model.paintedSite.length) await this.turnTo(this.camera);
+    else this.settle();
   }
 
   listen() {
-    const moved = (change) => {
-      if (!change["scene.camera"]) return;
-      this.camera = change["scene.camera"];
+    this.plot.onMove((camera) => {
+      this.camera = camera;
       this.moving();
-    };
-    this.plot.on("plotly_relayouting", moved);
-    this.plot.on("plotly_relayout", moved);
-    // plotly tells of a turn of the wheel before its camera has followed, so it is asked again.
-    const ask = () => moved({ "scene.camera": this.plot._fullLayout.scene._scene.getCamera() });
-    for (const name of ["wheel", "pointerup"]) {
-      this.box.addEventListener(name, () => [30, 150].map((ms) => setTimeout(ask, ms)), true);
-    }
+    });
     new ResizeObserver(() => this.moving()).observe(this.box);
 
     const pointer = (event) => {
@@ -121,7 +86,7 @@ class Stage {
   }
 
   async turnTo(camera) {
-    await Plotly.relayout(this.plot, { "scene.camera": structuredClone(camera) });
+    await this.plot.turnTo(camera);
     this.camera = camera;
     this.settle();
   }
@@ -140,13 +105,14 @@ class Stage {
 
   async seeThrough(isOn) {
     this.isSeeThrough = byId("see-through").checked = isOn;
-    await Plotly.restyle(this.plot, { opacity: isOn ? 0.2 : 1 }, [0]);
+    await this.plot.setOpacity(isOn ? 0.2 : 1);
     await this.turnTo(this.camera);
   }
 
   /** While the camera moves, what was hidden is taken to stay so. */
   moving() {
     this.box.ariaBusy = "true";
+    this.tip.hidden = true;
     cancelAnimationFrame(this.frame);
     clearTimeout(this.timer);
     this.frame = requestAnimationFrame(() => this.draw());
@@ -158,6 +124,9 @@ class Stage {
     this.isClear = this.isSeeThrough ? () => true : this.sight.clearOf(this.model);
     const inSight = (_, site) => this.isClear(...pointOf(this.seen, site));
     this.inSight = Uint8Array.from(this.welds.styleOf, inSight);
+    for (const marker of this.welds.markers) {
+      marker.isHidden = !this.isClear(...this.sight.project(marker.place));
+    }
     this.draw();
     this.box.ariaBusy = "false";
   }
@@ -165,6 +134,13 @@ class Stage {
   look() {
     this.sight = new Sight(this.camera, this.box.clientWidth, this.box.clientHeight);
     this.seen = this.sight.project(this.welds.places);
+  }
+
+  /** The model's own faces show this site, so that it needs no line. */
+  isFace(site) {
+    if (!this.isPainted[site]) return false;
+    const width = this.welds.widthOf(site) ?? Infinity;
+    return !((width * this.sight.focal) / this.seen[3 * site + 2] < NARROW);
   }
 
   /** Calls back with a site and the two ends of each piece of line that it colours. */
@@ -191,6 +167,7 @@ class Stage {
     const paths = styles.map(() => [new Path2D(), new Path2D()]);
     const lit = new Path2D();
     this.eachPiece((site, ...ends) => {
+      if (this.isFace(site)) return;
       addLine(paths[styleOf[site]][this.inSight[site]], ...ends);
       if (this.isLit?.(site)) addLine(lit, ...ends);
     });
@@ -208,7 +185,7 @@ class Stage {
     const squares = new Set();
     for (let at = 0; at < this.seen.length; at += 3) {
       const [x, y] = [this.seen[at], this.seen[at + 1]];
-      if (x > 0 && x < this.sight.width && y > 0 && y < this.sight.height) {
+      if (x > 0 && x < this.sight.width && y > 0 && y < this.sight.height && !this.isFace(at / 3)) {
         squares.add(1000 * Math.floor(x / 10) + Math.floor(y / 10));
       }
     }
@@ -228,7 +205,8 @@ class Stage {
       const share = Math.min(Math.max(along, 0), 1);
       const distance = Math.hypot(fromX + share * wayX - x, fromY + share * wayY - y);
       // A line in sight is wider, and so reaches further.
-      if (distance < PICK_RADIUS) near.push({ site, distance: distance - 2 * this.inSight[site] });
+      const reach = this.isFace(site) ? FACE_PICK_RADIUS * this.inSight[site] : PICK_RADIUS;
+      if (distance < reach) near.push({ site, distance: distance - 2 * this.inSight[site] });
     });
     if (!near.length) return null;
     near.sort((one, other) => one.distance - other.distance);
@@ -251,13 +229,4 @@ class Stage {
     this.tip.style.left = beside(at[0], this.tip.offsetWidth, this.sight.width);
     this.tip.style.top = beside(at[1], this.tip.offsetHeight, this.sight.height);
   }
-}
-
-function cameraAt(centre, toViewer, up, distance) {
-  const named = ([x, y, z]) => ({ x, y, z });
-  return {
-    center: named(times(centre, SCENE_SCALE)),
-    eye: named(times(plus(centre, toViewer, distance), SCENE_SCALE)),
-    up: named(unit(plus(up, toViewer, -dot(up, toViewer)))),
-  };
 }
