@@ -132,18 +132,14 @@ class _Run:
     def _start(
         self, number: int, job: Job, cache: Cache, cluster: Cluster | None
     ) -> Callable[[], RunData] | None:
-        folder = self._folder(number)
-
-        def progress(stage: str, done: int, total: int) -> None:
-            self.progress(f"Case {number + 1} of {len(self.cases)}: {stage}", done, total)
-
+        folder, progress = self._folder(number), partial(self._show, number)
         stored.reclaim(folder, folder in self._earlier_folders)
         if not self.force and (earlier := stored.unchanged(job, folder, cache)):
             progress("Unchanged", 0, 0)
             if stored.is_lean(folder) != bool(self.store):
-                self._write(earlier, folder, self.report or has_report(folder))
+                self._write(number, earlier, self.report or has_report(folder))
             elif self.report and not has_report(folder):
-                self._write(earlier, folder, report=True)
+                self._write(number, earlier, report=True)
             self._keep(number, earlier, "unchanged")
             return None
         files.require_writable(job, folder, self.report)
@@ -155,13 +151,17 @@ class _Run:
     def _finish(self, number: int, pending: Callable[[], RunData]) -> None:
         with self.recording(number):
             result = as_result(pending())
-            self.progress(f"Case {number + 1} of {len(self.cases)}: Writing results", 0, 0)
-            self._write(result, self._folder(number), self.report)
+            self._write(number, result, self.report)
             self._keep(number, result, "done")
 
-    def _write(self, result: Result, folder: Path, report: bool) -> None:
-        files.write_folder(result, folder, report, self.store)
+    def _show(self, number: int, stage: str, done: int, total: int) -> None:
+        self.progress(f"Case {number + 1} of {len(self.cases)}: {stage}", done, total)
+
+    def _write(self, number: int, result: Result, report: bool) -> None:
+        folder, progress = self._folder(number), partial(self._show, number)
+        files.write_folder(result, folder, report, self.store, progress)
         if report:
+            progress("Writing the report", 0, 0)
             write_report(result, folder)
 
     def _keep(self, number: int, result: Result, state: Literal["done", "unchanged"]) -> None:

@@ -35,7 +35,7 @@ def command(
     from fepost.cli import results
     from fepost.interface import run
     from fepost.job import Job
-    from fepost.output.files import default_folder, require_writable
+    from fepost.output.files import default_folder, require_writable, write_folder
     from fepost.output.report import write_report
 
     job = Job.from_file(job_file)
@@ -43,13 +43,11 @@ def command(
     require_writable(job, folder, not no_report)
     with terminal.progress() as progress:
         result = run(job, criteria=criteria, strict=strict, progress=progress)
-        progress("Writing results", 0, 0)
-        result.write(folder, report=False)
+        summary = write_folder(result, folder, report=False, progress=progress)
         if not no_report:
             progress("Writing the report", 0, 0)
             write_report(result, folder)
-    summary = result.summary()
     results.show_run(summary, show_all)
-    results.show_verdict(result.verdict, [summary], folder)
+    results.show_verdict(summary["verdict"], [summary], folder)
     if check and not result.passed:
         sys.exit(FAILED_CHECK)

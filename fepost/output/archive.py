@@ -1,8 +1,9 @@
 """result.npz: a whole run as arrays and one JSON text, with nothing pickled.
 
 The tags and field names of the records below are part of the folder's format. A field may be added
-if it has a default; any other change needs a new version of the format. Version 2 is a lean case
-of a batch: a second text, "shared", names the arrays that are in the batch's `Store`.
+if it has a default; any other change needs a new version of the format. Version 2 adds two things.
+In a lean case of a batch, a second text, "shared", names the arrays that are in the batch's
+`Store`. With many welds, the small arrays are in `bundles`.
 """
 
 import json
@@ -21,6 +22,7 @@ from fepost.job import Job, Weld
 from fepost.job.record import Record
 from fepost.job.welds import LINE_LOADS
 from fepost.loading.duty import Duty
+from fepost.output.bundles import bundled, unbundled
 from fepost.output.store import SMALLEST_SHARED, Key, Store, read_arrays, write_arrays
 from fepost.result.records import Finding, RunData, WeldResult, unloaded
 from fepost.welds.left_out import LeftOut
@@ -53,6 +55,14 @@ _JOB_RECORDS: dict[str, type[Record]] = {
 }
 _TAGS = {kind: tag for tag, kind in (_RECORDS | _JOB_RECORDS).items()}
 _OF_MESH = ("format", "points", "labels", "cells", "instances", "node_instance")
+_PLAIN = {str, int, float, bool, type(None)}
+MANY_WELDS = 500
+"""With more, it takes over a second to write and read each array by itself."""
+
+
+def version_needed(data: RunData, store: Store | None) -> int:
+    """No higher than need be, since the first release refuses all but 1."""
+    return 2 if store or len(data.welds) > MANY_WELDS else 1
 
 
 def write_archive(path: Path, data: RunData, store: Store | None = None) -> None:
@@ -69,16 +79,20 @@ def write_archive(path: Path, data: RunData, store: Store | None = None) -> None
         "findings": _pack(data.findings, arrays),
         "computed_by": data.computed_by,
     }
+    texts = {}
     if store:
         large = [name for name, array in arrays.items() if array.nbytes >= SMALLEST_SHARED]
-        arrays["shared"] = _as_text({name: store.put(arrays.pop(name)) for name in large})
-    write_arrays(path, arrays | {"content": _as_text(content)})
+        texts["shared"] = _as_text({name: store.put(arrays.pop(name)) for name in large})
+    if version_needed(data, store) > 1:
+        arrays = bundled(arrays)
+    write_arrays(path, arrays | texts | {"content": _as_text(content)})
 
 
 def read_archive(path: Path, written_by: str) -> RunData:
     """`written_by` is the version in the folder's summary."""
     with _damage_named(path):
         arrays = read_arrays(path)
+        arrays |= unbundled(arrays)
         keys = _shared_keys(arrays)
     with placed("", path.parent):
         store = Store.of_case(path.parent)
@@ -161,25 +175,27 @@ def _as_it_was(value: Any, defaults: Mapping[str, Mapping[str, Any]]) -> Any:
 
 def _pack(value: Any, arrays: dict[str, NDArray[Any]]) -> Any:
     """A value as JSON. Arrays are put aside, and whatever is not a plain value is tagged."""
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, np.ndarray):
         name = str(len(arrays))
         arrays[name] = value
         return {"array": name}
+    if isinstance(value, list | tuple):
+        return [item if type(item) is str else _pack(item, arrays) for item in value]
+    if isinstance(value, Mapping):
+        return {"mapping": {name: _pack(item, arrays) for name, item in value.items()}}
     if isinstance(value, Weld):
         return {"weld": value.name}
     if is_dataclass(value):
         own = {field.name: _pack(getattr(value, field.name), arrays) for field in fields(value)}
         return {"record": _TAGS[type(value)], "fields": own}
-    if isinstance(value, Mapping):
-        return {"mapping": {name: _pack(item, arrays) for name, item in value.items()}}
-    if isinstance(value, list | tuple):
-        return [item if type(item) is str else _pack(item, arrays) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
 
 def _unpack(value: Any, arrays: Mapping[str, NDArray[Any]], welds: Mapping[str, Weld]) -> Any:
     if isinstance(value, list):
-        return tuple(_unpack(item, arrays, welds) for item in value)
+        return tuple(item if type(item) is str else _unpack(item, arrays, welds) for item in value)
     if not isinstance(value, dict):
         return value
     if "array" in value:

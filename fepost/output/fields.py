@@ -81,15 +81,15 @@ def weld_fields(data: RunData) -> Iterator[Field]:
     welds, placed = on_mesh(data)
     count = int(placed.sum())
     yield from _fields(data, np.arange(count), count)
-    frames = np.concatenate([_or_zero(weld, weld.points.frame, 3, 3) for weld in welds])
+    frames = _or_zero(welds, [weld.points.frame for weld in welds], 3, 3)
     yield from zip(
         ("across_weld", "along_weld", "surface_normal"), frames.swapaxes(0, 1), strict=True
     )
-    yield "distance", np.concatenate([_or_zero(weld, weld.points.distance) for weld in welds])
-    yield "thickness", np.concatenate([_or_zero(weld, weld.points.thickness) for weld in welds])
+    yield "distance", _or_zero(welds, [weld.points.distance for weld in welds])
+    yield "thickness", _or_zero(welds, [weld.points.thickness for weld in welds])
     for name in data.criteria:
-        planes = [_or_zero(w, getattr(w.outcomes.get(name), "plane", None), 3) for w in welds]
-        yield field_name(name, "plane"), np.einsum("pi,pij->pj", np.concatenate(planes), frames)
+        planes = _or_zero(welds, [getattr(w.outcomes.get(name), "plane", None) for w in welds], 3)
+        yield field_name(name, "plane"), np.einsum("pi,pij->pj", planes, frames)
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,5 +209,10 @@ def needed_throats(data: RunData, nodes: Ints, count: int) -> Floats | None:
     return most
 
 
-def _or_zero(weld: WeldResult, values: Floats | None, *shape: int) -> Floats:
-    return np.zeros((len(weld.points.labels), *shape)) if values is None else np.nan_to_num(values)
+def _or_zero(welds: list[WeldResult], values: list[Floats | None], *shape: int) -> Floats:
+    """The values of all welds in one row, with 0 for those that are not known."""
+    parts = [
+        np.zeros((len(weld.points.labels), *shape)) if own is None else own
+        for weld, own in zip(welds, values, strict=True)
+    ]
+    return np.nan_to_num(np.concatenate(parts))

@@ -3,17 +3,19 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from fepost.job.job import Job, is_on_model
 from fepost.job.paths import paths_in
 from fepost.job.welds import method_of
 from fepost.output import folder as folders
-from fepost.output.archive import read_archive, write_archive
+from fepost.output.archive import read_archive, version_needed, write_archive
 from fepost.output.fields import field_name, legend, life_cap_of, model_fields, weld_fields
 from fepost.output.store import Store
 from fepost.output.summary import summarise
-from fepost.output.tables import node_columns, stress_columns, write_csv
+from fepost.output.tables import write_nodes, write_stresses
 from fepost.output.vtk_xml import write_model, write_welds
+from fepost.progress import Progress, silent
 from fepost.result.records import RunData
 from fepost_readers.errors import InputError
 
@@ -21,8 +23,6 @@ KIND = "fepost-results"
 ARCHIVE = "result.npz"
 LINE_LOADS = "line_loads.csv"
 ALL = ("nodes.csv", "stresses.csv", ARCHIVE, LINE_LOADS, "model.vtu", "welds.vtp")
-LEAN = {"format_version": 2, "lean": True}
-"""In the summary of a lean case, which the first release cannot open."""
 
 
 def default_folder(job_file: Path) -> Path:
@@ -39,20 +39,27 @@ def require_writable(job: Job, folder: Path, report: bool, inputs: Iterable[Path
     folders.require_writable(folder, KIND, names, named)
 
 
-def write_folder(data: RunData, folder: Path, report: bool, store: Store | None = None) -> None:
-    """All files but the report. `report` says that one will follow.
+def write_folder(
+    data: RunData,
+    folder: Path,
+    report: bool,
+    store: Store | None = None,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """All files but the report, and returns the run's summary. `report` says that one will follow.
 
     With a store the folder is lean: its large arrays go there, and it has no model.vtu.
     """
+    progress("Writing results", 0, 0)
     inputs = [Path(path) for path in data.inputs]
     require_writable(data.job, folder, report, inputs)
     writers: dict[str, folders.Writer] = {
-        "nodes.csv": lambda path: write_csv(path, node_columns(data)),
-        "stresses.csv": lambda path: write_csv(path, stress_columns(data)),
+        "nodes.csv": lambda path: write_nodes(path, data, progress),
+        "stresses.csv": lambda path: write_stresses(path, data, progress),
         ARCHIVE: lambda path: write_archive(path, data, store),
     }
     if any(weld.points.is_root for weld in data.welds):
-        writers[LINE_LOADS] = lambda path: write_csv(path, stress_columns(data, of_roots=True))
+        writers[LINE_LOADS] = lambda path: write_stresses(path, data, progress, of_roots=True)
     if mesh := data.mesh:
         shown = field_name(data.criteria[0], "utilisation")
         key = legend(life_cap_of(data))
@@ -60,7 +67,10 @@ def write_folder(data: RunData, folder: Path, report: bool, store: Store | None 
             fields = model_fields(data)
             writers["model.vtu"] = lambda path: write_model(path, mesh, fields, shown, key)
         writers["welds.vtp"] = lambda path: write_welds(path, data, weld_fields(data), shown, key)
-    folders.replace_files(folder, KIND, writers, summarise(data) | (LEAN if store else {}), inputs)
+    summary = summarise(data)
+    form = {"format_version": version_needed(data, store)} | ({"lean": True} if store else {})
+    folders.replace_files(folder, KIND, writers, summary | form, inputs, progress)
+    return summary
 
 
 def withdraw(folder: Path, error: str, inputs: Iterable[Path]) -> None:

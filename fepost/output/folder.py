@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from fepost.output import disk, exchange
+from fepost.progress import Progress, silent
 from fepost_readers.errors import InputError
 
 SUMMARY, REPORT = exchange.SUMMARY, "report.html"
 FORMAT_VERSION = 2
-"""The highest that is known. A folder has version 1 unless it needs more, as a lean case does."""
+"""The highest that is known. A folder has version 1 unless its archive needs more."""
 
 _REPORT_MARK = b"\n<!-- written by fepost -->\n"
 _ELSEWHERE = "Choose another output folder with -o."
@@ -34,7 +35,7 @@ def require_writable(
         summary = summary_in(folder)
         if summary and summary["format"] != kind:
             raise InputError(f"it holds other results ({summary['format']})", _ELSEWHERE, folder)
-        ours = _owned(folder)
+        ours = _owned(folder, summary)
         replaced = {(folder / name).resolve() for name in {*ours, *names}}
         for path in inputs:
             if path.resolve() in replaced:
@@ -56,6 +57,7 @@ def replace_files(
     writers: Mapping[str, Writer],
     summary: Mapping[str, Any],
     inputs: Iterable[Path],
+    progress: Progress = silent,
 ) -> None:
     """Put new files and their summary in place of all that an earlier run wrote."""
     require_writable(folder, kind, writers, inputs)
@@ -64,8 +66,10 @@ def replace_files(
         folder.mkdir(parents=True, exist_ok=True)
         with exchange.locked(folder), exchange.staging(folder) as staging:
             for name, write in writers.items():
+                progress(f"Writing {name}", 0, 0)
                 write(staging / name)
                 disk.flush(staging / name)
+            progress(f"Writing {SUMMARY}", 0, 0)
             whole = {**_head(kind, writers), **summary}
             _write_summary(staging / SUMMARY, whole | {"sha256": _checksums(staging, whole)})
             exchange.commit(folder, _owned)
@@ -81,10 +85,10 @@ def mark_faulty(folder: Path, kind: str, names: Iterable[str], error: str) -> No
 
 def add_report(folder: Path, render: Callable[[], str]) -> None:
     """Add report.html to saved numbers, unless another run has replaced them meanwhile."""
-    before = summary_in(folder)
+    before = _summary_text(folder)
     page = render().encode("utf-8", "replace")
     with disk.writing(folder), exchange.locked(folder.resolve()):
-        if summary_in(folder) != before:
+        if _summary_text(folder) != before:
             return
         if os.path.lexists(folder / REPORT) and REPORT not in _owned(folder):
             raise InputError("no run has written this file", "Move it.", folder / REPORT)
@@ -109,10 +113,10 @@ def read_summary(folder: Path, kind: str) -> dict[str, Any]:
 def summary_in(folder: Path) -> dict[str, Any] | None:
     """Of any kind. None if there is none, or if it cannot be read."""
     try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
+        summary = json.loads(_summary_text(folder))
         if not (summary["format"].startswith("fepost") and summary["format_version"] >= 1):
             return None
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return None
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(
@@ -138,6 +142,13 @@ def has_report(folder: Path) -> bool:
     return (folder / REPORT).is_file() and (folder / REPORT).read_bytes().endswith(_REPORT_MARK)
 
 
+def _summary_text(folder: Path) -> bytes:
+    try:
+        return (folder / SUMMARY).read_bytes()
+    except OSError:
+        return b""
+
+
 def _head(kind: str, names: Iterable[str]) -> dict[str, Any]:
     return {"format": kind, "format_version": 1, "files": [*names, SUMMARY]}
 
@@ -157,11 +168,11 @@ def _checksums(folder: Path, summary: Mapping[str, Any]) -> dict[str, str]:
     return checksums
 
 
-def _owned(folder: Path) -> set[str]:
+def _owned(folder: Path, summary: Mapping[str, Any] | None = None) -> set[str]:
     """The files that a run wrote: those that its summary lists, and a report with our mark."""
     present = (
         {path.name for path in folder.iterdir() if path.is_file()} if folder.is_dir() else set()
     )
-    listed = (summary_in(folder) or {}).get("files")
+    listed = (summary or summary_in(folder) or {}).get("files")
     ours = {name for name in present if isinstance(listed, list) and name in listed}
     return ours | {REPORT} if has_report(folder) else ours

@@ -79,7 +79,8 @@ def subjects(
         problem = f"weld '{weld}' was not assessed by {criterion}"
         raise InputError(problem, "Choose another criterion, or leave it out.")
     if node is None:
-        points = combined.points_of([n for n, one in enumerate(data.welds) if one in welds])
+        wanted = set(welds)
+        points = combined.points_of([n for n, one in enumerate(data.welds) if one in wanted])
         point = combined.worst(points)
         worst, index = combined.locate(int(points[0]) if point is None else point)
         node = worst.points.labels[index]

@@ -16,7 +16,7 @@ from fepost.result import scope
 from fepost.result.records import QUANTITIES, RunData, WeldResult
 from fepost.result.roots import root_rows
 from fepost.result.unconfirmed import unconfirmed
-from fepost.result.verdict import Status
+from fepost.result.verdict import Status, verdict_on
 from fepost.version import version
 
 
@@ -61,14 +61,16 @@ def verdict_of(data: RunData) -> dict[str, Any]:
 
 def _strict_json(value: Any) -> Any:
     """Plain Python values that every JSON parser accepts."""
+    if value is None or type(value) in (str, int, bool):  # most are, and the tests below are slow
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
     if isinstance(value, Mapping):
         return {key: _strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict_json(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
     return str(value) if isinstance(value, Path) else value
 
 
@@ -97,7 +99,7 @@ def _criterion(weld: WeldResult, name: str) -> dict[str, Any]:
     outcome, status, worst = weld.outcomes[name], weld.status(name), weld.worst(name)
     flags, position = weld.flags(name), weld.points.position
     return {
-        "verdict": weld.verdict(name),
+        "verdict": verdict_on(status),
         "failing": np.sum(status == Status.FAILS),
         "not_assessed": weld.missing(name).sum(),
         "withheld": np.sum(weld.withheld.get(name, 0)),

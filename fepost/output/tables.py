@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fepost.job.welds import LINE_LOADS
+from fepost.progress import Progress
 from fepost.result.records import COMPONENTS, QUANTITIES, RunData, WeldResult
 
 _NUMBER = "%.9g"
+_ROWS_AT_ONCE = 50_000
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -35,11 +37,11 @@ def node_columns(data: RunData) -> Iterator[Columns]:
             }
 
 
-def stress_columns(data: RunData, of_roots: bool = False) -> Iterator[Columns]:
+def _stress_columns(data: RunData, of_roots: bool) -> Iterator[Columns]:
     """The columns of stresses.csv, or of the roots' line_loads.csv, some rows at a time."""
     loads, components = np.array(data.duty.loads), LINE_LOADS if of_roots else COMPONENTS
     yield dict.fromkeys(("weld", "node", "load", *components), np.zeros(0))  # even without rows
-    step = max(1, 50_000 // len(loads))
+    step = max(1, _ROWS_AT_ONCE // len(loads))
     for weld in (weld for weld in data.welds if weld.points.is_root == of_roots):
         for start in range(0, len(weld.points.labels), step):
             labels = weld.points.labels[start : start + step]
@@ -50,6 +52,30 @@ def stress_columns(data: RunData, of_roots: bool = False) -> Iterator[Columns]:
                 "load": np.tile(loads, len(labels)),
                 **dict(zip(components, stress.T, strict=True)),
             }
+
+
+def write_nodes(path: Path, data: RunData, progress: Progress) -> None:
+    rows = sum(len(weld.points.labels) * len(weld.outcomes) for weld in data.welds)
+    write_csv(path, _reported(node_columns(data), f"Writing {path.name}", rows, progress))
+
+
+def write_stresses(path: Path, data: RunData, progress: Progress, of_roots: bool = False) -> None:
+    points = sum(len(w.points.labels) for w in data.welds if w.points.is_root == of_roots)
+    parts, rows = _stress_columns(data, of_roots), points * len(data.duty.loads)
+    write_csv(path, _reported(parts, f"Writing {path.name}", rows, progress))
+
+
+def _reported(
+    parts: Iterable[Columns], stage: str, rows: int, progress: Progress
+) -> Iterator[Columns]:
+    """The same rows in short parts, with progress after each."""
+    done = 0
+    for part in parts:
+        count = len(part["node"])
+        for start in range(0, max(count, 1), _ROWS_AT_ONCE):
+            yield {name: column[start : start + _ROWS_AT_ONCE] for name, column in part.items()}
+            progress(stage, done + min(start + _ROWS_AT_ONCE, count), rows)
+        done += count
 
 
 def write_csv(path: Path, parts: Iterable[Columns]) -> None:

@@ -30,15 +30,17 @@ def is_missing(damage: Floats, utilisation: Floats) -> Mask:
 def statuses(damage: Floats, utilisation: Floats, withheld: Mask | bool = False) -> Ints:
     """The `Status` of weld points."""
     missing = is_missing(damage, utilisation)
-    status = np.where(missing | withheld, Status.NOT_ASSESSED, Status.PASSES)
-    return np.where((utilisation > 1) & ~missing, Status.FAILS, status).astype(np.uint8)
+    status = np.full(missing.shape, Status.PASSES.value, np.uint8)
+    status[missing | withheld] = Status.NOT_ASSESSED.value
+    status[(utilisation > 1) & ~missing] = Status.FAILS.value
+    return status
 
 
 def verdict_on(status: Ints) -> Verdict:
     """The verdict on points. None at all is not a pass."""
-    if np.any(status == Status.FAILS):
+    if (status == Status.FAILS.value).any():
         return "fail"
-    return "pass" if status.size and np.all(status == Status.PASSES) else "incomplete"
+    return "pass" if status.size and (status == Status.PASSES.value).all() else "incomplete"
 
 
 def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict:

@@ -23,6 +23,9 @@ from tests.pipeline.jobs import invoke, rows
 FOLDERS = sorted(Path(__file__).parent.glob("format_1*"))
 FOLDERS += sorted(Path(__file__).parent.glob("format_2*/cases/*"))  # lean ones, in their batch
 FULL = Path(__file__).parent / "format_1_full"
+BUNDLED = Path(__file__).parent / "format_2_bundles"
+"""`FULL` in the form that a run with many welds has."""
+FOLDERS.append(BUNDLED)
 
 
 def assert_holds(found, stored):
@@ -73,6 +76,17 @@ def test_the_stored_folders_cover_all_that_is_stored():
     assert stored - set(filled_fields(results)) == set()
     segments = {segment.kind for result in results for segment in result.duty.segments}
     assert segments == set(get_args(get_type_hints(Segment)["kind"]))
+
+
+def test_bundles_give_the_arrays_that_the_first_release_stored_one_by_one():
+    def as_stored(folder):
+        arrays = {}
+        return archive._pack(fepost.Result.open(folder).welds, arrays), arrays
+
+    (records, arrays), (expected_records, expected) = as_stored(BUNDLED), as_stored(FULL)
+    assert json.dumps(records) == json.dumps(expected_records)
+    for name, array in expected.items():
+        np.testing.assert_array_equal(arrays[name], array, strict=True)
 
 
 def test_a_default_that_has_changed_since_does_not_change_a_result(tmp_path):
