@@ -11,7 +11,7 @@ OF_RUNS = (
     ),
     Flag(
         "unassessed-joint",
-        "The search met a joint that it could not assess.",
+        "The search met a joint that it could not assess, or that the job neither keeps nor drops.",
         Effect.INCOMPLETE,
         origin=Origin.RUN,
         is_omission=True,

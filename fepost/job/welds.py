@@ -20,7 +20,7 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 LineLoad = Literal["n", "q", "v", "m", "twist"]
 LINE_LOADS: tuple[LineLoad, ...] = get_args(LineLoad)
 """Per length of weld: pull, shear across the plate and along the weld, and two moments."""
-_NARROWING = {"box", "within", "near", "at", "drop", "kinds"}
+_NARROWING = {"box", "within", "near", "at", "drop", "drop_at", "kinds"}
 _SOURCES = ("nodes", "stress", "table", "line_loads")
 
 
@@ -48,9 +48,11 @@ class Weld(Record):
     near: Point | None = None
     """With "auto": keep only the weld nearest to this point, in the model's coordinates."""
     at: Annotated[tuple[Point, ...], Field(min_length=1)] | None = None
-    """With "auto": keep the lines through these points, each of which must lie on one."""
+    """With "auto": keep the lines through these points. The job must keep or drop all others."""
     drop: tuple[Annotated[int, Field(strict=True, ge=1)], ...] = ()
     """With "auto": numbers of found welds to leave out, as `fepost welds` lists them."""
+    drop_at: tuple[Point, ...] = ()
+    """With "auto": leave out the lines through these points, unless `at` names them."""
     kinds: Annotated[tuple[Kind, ...], Field(min_length=1)] = KINDS
     """With "auto": the kinds of line to keep, of "bead", "tie" and "junction"."""
 

@@ -41,25 +41,30 @@ def write_page(survey: Survey, file: Path, **search: Any) -> None:
 
 
 def choices_of(survey: Survey, weld: Weld) -> Choices:
-    """It searches again, for the course of what is left out."""
+    """It searches again, for the course of what is left out.
+
+    Lines that `near` or `kinds` leave out are offered as dropped, since the entries must decide
+    on every line.
+    """
     model, locator = survey.model, Locator(survey.model, survey.mm)
-    plans = locator.met(weld)
     keys = weld.model_dump(include=set(_CARRIED), exclude_defaults=True)
+    plans = locator.met(Weld(name=weld.name, method=weld.method, nodes=AUTO, **keys))
+    asked_for = {points.line for points in survey.found}
+    asked_for |= {line.line for line in survey.left_out if line.needs_check}
     roots, no_roots = _roots(locator, keys) if method_of(weld).site == "toe" else ([], "")
     by_line, by_root = _by_line(plans), _by_line(roots)
     marks = Courses(plans, model, survey.mm).marks()
     root_marks = Courses(roots, model, survey.mm).marks()
-    facts = {parts[0].line: survey.facts(parts) for parts in survey.families}
     rooted = _roots_of({line: by_line[line] for line in marks}, roots, survey.mm)
     lines = []
     for number, parts in by_line.items():
         at, named = marks.get(number, (np.empty((0, 3)), set[int]()))
-        own = facts.get(number, {})
+        read = [plan.points for plan in parts if not plan.omission]
+        own = survey.facts(read) if read else {}
         length, thickness = own.get("length", 0.0), own.get("thickness", [])
         twins, kind = sorted(named - {number}), kind_of(parts[0])
-        lines.append(
-            Line(number, kind, parts, length, thickness, at, twins, rooted.get(number, []))
-        )
+        own_roots, is_kept = rooted.get(number, []), number in asked_for
+        lines.append(Line(number, kind, parts, length, thickness, at, twins, own_roots, is_kept))
     offered = [Root(number, root_marks[number][0]) for number in by_root]
     return Choices(model, survey.units, survey.mm, weld, keys, lines, offered, no_roots)
 

@@ -39,7 +39,8 @@ class Locator:
         for index, weld in sorted(enumerate(welds), key=lambda pair: _takes_the_rest(pair[1])):
             progress("Finding weld points", len(found), len(welds) if len(welds) > 1 else 0)
             with placed(f"weld '{weld.name}'"):
-                met = self._searched(weld) if weld.nodes == AUTO else (self._named(weld), [])
+                is_search = weld.nodes == AUTO
+                met = self._searched(weld, welds) if is_search else (self._named(weld), [])
             found[index], omitted[index] = taken.claim(met[0], weld), met[1]
         # What one search leaves out, another weld may assess.
         rest = [taken.unassessed(omitted[n], found[n], weld) for n, weld in enumerate(welds)]
@@ -76,15 +77,17 @@ class Locator:
         skipped = self.parts.skipped(weld)
         return [replace(plan, notes=plan.notes + skipped) if skipped else plan for plan in plans]
 
-    def _narrowed(self, plans: Sequence[Plan], weld: Weld) -> tuple[list[Plan], list[Plan]]:
+    def _narrowed(
+        self, plans: Sequence[Plan], weld: Weld, peers: Sequence[Weld] = ()
+    ) -> tuple[list[Plan], list[Plan]]:
         """The plans to assess, and those that are left out. A screening has no lines to list."""
-        plans = narrowed(plans, weld, self.model, self.mm)
+        plans = narrowed(plans, weld, self.model, self.mm, peers)
         omitted = [plan for plan in plans if plan.omission and method_of(weld).is_weld]
         return [plan for plan in plans if not plan.omission], omitted
 
-    def _searched(self, weld: Weld) -> tuple[list[Plan], list[Plan]]:
+    def _searched(self, weld: Weld, welds: Sequence[Weld]) -> tuple[list[Plan], list[Plan]]:
         if plans := self._search(weld):
-            return self._narrowed(plans, weld)
+            return self._narrowed(plans, weld, _peers(weld, welds))
         procedure = procedure_of(weld)
         problem = f"the search finds no {procedure.sought.format(weld=weld)}"
         raise InputError(
@@ -152,6 +155,12 @@ class _Taken:
 def _takes_the_rest(weld: Weld) -> bool:
     """Lines that `at` names are named welds: where they meet, each is read on its own plates."""
     return weld.nodes == AUTO and weld.at is None
+
+
+def _peers(weld: Weld, welds: Sequence[Weld]) -> list[Weld]:
+    """The other searches that meet the same lines."""
+    sought = AUTO, method_of(weld).site, weld.radius
+    return [w for w in welds if w is not weld and (w.nodes, method_of(w).site, w.radius) == sought]
 
 
 def _once(left_out: Sequence[LeftOut], welds: Sequence[Weld]) -> tuple[LeftOut, ...]:

@@ -68,6 +68,7 @@ def test_without_sets_the_welds_are_searched_and_the_path_is_relative(samples):
     assert invoke("init", "it's.frd", "-o", "jobs/a.toml").exit_code == 0
     job = filled_in("jobs/a.toml")
     assert (job["model"]["results"], job["welds"][0]["nodes"]) == ("../it's.frd", "auto")
+    assert "kinds" not in job["welds"][-1]  # so that a joint of a new kind is assessed too
     assert [load["step"] for load in job["loads"].values()] == [1, 2]
     assert invoke("check", "jobs/a.toml").exit_code == 0
     schema = Path("jobs", Path("jobs/a.toml").read_text().split()[1])

@@ -6,6 +6,7 @@ import pytest
 from fepost.job import Weld
 from fepost.welds import extract
 from fepost.welds.finding.positions import Courses
+from fepost.welds.finding.selection import UNDECIDED
 from fepost.welds.locator import Locator
 from fepost_readers.errors import InputError
 from tests.welds import meshes
@@ -74,7 +75,40 @@ def test_the_tolerance_is_in_millimetres_whatever_the_units():
         read(model, stress, [(0.0129, 0.01, 0), (0.0131, 0.01, 0)], mm=1000.0)
 
 
-def test_lines_that_are_not_named_are_listed():
+TOES = [(12, 10, 0), (-12, 10, 0), (4, 10, 8), (-4, 10, 8)]
+
+
+def left_out(model, stress, *entries):
+    """Each line's reason, and whether it keeps the job from passing."""
+    welds = [Weld(**SEARCH | {"name": f"w{n}"} | keys) for n, keys in enumerate(entries)]
+    first, *_ = extract(model, welds, [stress], 1.0, np.ones(1))
+    blocks = any(getattr(text, "flag", "") == "unassessed-joint" for text in first.warnings)
+    return sorted(line.reason for line in first.left_out), blocks
+
+
+@pytest.mark.parametrize(
+    ("entries", "undecided", "dropped"),
+    [
+        ([{"at": TOES[:1]}], 3, 0),
+        ([{"at": TOES[:1], "drop_at": TOES[1:3]}], 1, 2),
+        ([{"at": TOES[:1], "drop_at": [*TOES, (99, 0, 0)]}], 0, 3),
+        ([{"at": TOES[:1]}, {"at": TOES[1:2], "drop_at": TOES[2:]}], 0, 2),
+        ([{"at": TOES[:1]}, {"drop_at": TOES[3:]}], 0, 1),
+        ([{"at": TOES[:1]}, {"near": TOES[1]}], 2, 0),
+        ([{"at": TOES[:1]}, {"method": "root", "throat": 4, "sides": 2}], 3, 0),
+    ],
+)
+def test_a_line_that_no_entry_keeps_or_drops_is_no_pass(entries, undecided, dropped):
     model = meshes.tee()
-    (points,) = read(model, meshes.field(model, meshes.linear), [(12, 10, 0)])
-    assert [line.reason for line in points.left_out] == ["`at` does not name it"] * 3
+    reasons = ["`drop_at` names it"] * dropped + [UNDECIDED[0]] * undecided
+    found = left_out(model, meshes.field(model, meshes.linear), *entries)
+    assert found == (reasons, undecided > 0)
+
+
+def test_a_new_weld_that_crosses_a_dropped_line_at_its_point_is_not_dropped_with_it():
+    (at,) = marks(crossing(20, webs=[0])[0]).values()
+    assert [0, 0, 0] in at  # where the second web will stand
+    model, stress = crossing(20)
+    kept = [(0, 0, 30)]  # between the webs
+    reasons, blocks = left_out(model, stress, {"at": kept, "drop_at": at})
+    assert (reasons, blocks) == (["`drop_at` names it"] * 2 + [UNDECIDED[0]] * 2, True)

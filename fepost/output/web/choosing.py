@@ -40,6 +40,8 @@ class Line:
     twins: Sequence[int]
     """Other lines that those points name too."""
     roots: Sequence[int]
+    is_kept: bool
+    """At first. So is a joint that cannot be assessed: to drop one is the user's decision."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,7 @@ def page_of(choices: Choices) -> str:
                 "at": (line.at.round(digits) + 0.0).tolist(),
                 "twins": line.twins,
                 "roots": line.roots,
+                "isKept": line.is_kept,
             }
             for line in choices.lines
         ],

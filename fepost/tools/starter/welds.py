@@ -56,6 +56,8 @@ def _entry(weld: Weld) -> Iterator[str]:
     yield line(f'method = "{weld.method}"', f"{', '.join(others)} or {last}")
     is_found = weld.nodes == AUTO
     note = "`fepost welds` shows what is found" if is_found else 'chosen by its name; or "auto"'
+    if is_found and weld.kinds == KINDS and method_of(weld).site == "toe":
+        note = "every line that no other entry has; `drop` those that are no welds"
     yield line(f"nodes = {quoted(str(weld.nodes))}", note)
     if weld.kinds != KINDS:
         yield line(f"kinds = [{quoted(weld.kinds[0])}]", _KINDS[weld.kinds[0]])
@@ -89,11 +91,16 @@ class _Trial:
         has_notches = any(method_of(weld).has_radius for weld in welds)
         kinds = self._kinds_left(only_on_shells=has_notches)
         names = {weld.name for weld in welds}
-        return welds + [
+        searches = [
             Weld(name=kind + "s" * (kind in names), method="hot-spot", nodes=AUTO, kinds=(kind,))
             for kind in KINDS
             if kind in kinds
         ]
+        # The last takes the rest, or a joint of another kind that the design gains would pass
+        # unseen. Beside notches, the rest would be the toes of solids, which those stand for.
+        if searches and not has_notches:
+            searches[-1] = Weld(name=searches[-1].name, method="hot-spot", nodes=AUTO)
+        return welds + searches
 
     def _named(self) -> list[Weld]:
         for method, pattern in _SET_NAMES.items():

@@ -1,5 +1,6 @@
 """Naming found lines by points on them, which a new mesh leaves where they are."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from fepost.geometry.vectors import dot, norm, unit
 from fepost.welds.plan import Plan
 from fepost_readers.arrays import Floats, Ints
+from fepost_readers.errors import InputError
 from fepost_readers.model import FEModel
+
+Points = Sequence[Sequence[float]]
 
 _MM, _OF_THICKNESS = 1.0, 0.3
 """A point may lie this far beside a straight line, whichever is less."""
@@ -25,6 +29,32 @@ class Courses:
     def __init__(self, plans: Sequence[Plan], model: FEModel, mm: float) -> None:
         self._plans = [plan for plan in plans if not plan.omission or plan.omission.remedy]
         self._on_shell, self._mm = model.used_by(["shell", "expanded-shell"]), mm
+
+    @property
+    def lines(self) -> set[int]:
+        return {plan.line for plan in self._plans}
+
+    def kept_by(self, points: Points) -> set[int]:
+        """The lines of `at`. A point on none means that a weld has moved or gone."""
+        named = self.through(np.array(points))
+        if lost := [point for point, lines in zip(points, named, strict=True) if not lines]:
+            more = f", nor through {len(lost) - 1} more of its points" * (len(lost) > 1)
+            raise InputError(
+                f"no weld that the search keeps runs through {list(lost[0])} of `at`{more}",
+                "If the model has changed, choose its welds again with `fepost welds FILE --html "
+                "PAGE`. Coordinates are in model units.",
+            )
+        return set[int]().union(*named)
+
+    def touched_by(self, points: Points) -> set[int]:
+        return set[int]().union(*self.through(np.array(points)))
+
+    def dropped_by(self, points: Points) -> set[int]:
+        """The lines of `drop_at`. A new weld may meet a dropped line just at one of its points,
+        so a line needs a point of its own, or two that it shares."""
+        named = self.through(np.array(points))
+        counts = Counter(line for lines in named for line in lines)
+        return {line for lines in named for line in lines if len(lines) == 1 or counts[line] > 1}
 
     def through(self, points: Floats) -> list[set[int]]:
         """For each point, the number of the line that it lies on; several only if they coincide."""

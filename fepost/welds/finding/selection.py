@@ -18,6 +18,11 @@ from fepost_readers.model import FEModel
 
 _Key = tuple[int, int | None]
 """A search, and a line of it."""
+UNDECIDED = (
+    "no entry of the job keeps or drops it",
+    "Choose the welds again with `fepost welds FILE --html PAGE`, or name it in `at`, `drop_at` "
+    "or `drop`.",
+)
 
 
 def numbered(searches: Sequence[Sequence[Plan]], points: Floats) -> list[Plan]:
@@ -68,9 +73,14 @@ def _ranks(values: Floats, tie: float) -> Ints:
     return ranks
 
 
-def narrowed(plans: Sequence[Plan], weld: Weld, model: FEModel, mm: float) -> list[Plan]:
-    """The numbered plans, with an omission on what `drop`, `kinds`, `box`, `within`, `near` and
-    `at` do not choose. A joint that the user leaves out needs no further check."""
+def narrowed(
+    plans: Sequence[Plan], weld: Weld, model: FEModel, mm: float, peers: Sequence[Weld] = ()
+) -> list[Plan]:
+    """The numbered plans, with an omission on what the weld's keys do not choose. A joint that
+    the user leaves out needs no further check.
+
+    `peers` are the job's other searches for the same lines.
+    """
     count = max(plan.line for plan in plans)
     if unknown := [number for number in weld.drop if number > count]:
         raise InputError(
@@ -78,9 +88,13 @@ def narrowed(plans: Sequence[Plan], weld: Weld, model: FEModel, mm: float) -> li
             "`fepost welds` lists them with their numbers.",
         )
     chosen, others, dropped = [], [], set(weld.drop)
+    dropped_at: set[int] = set()
+    if weld.drop_at:
+        courses = Courses(plans, model, mm)
+        dropped_at = courses.dropped_by(weld.drop_at) - courses.touched_by(weld.at or ())
     for plan in plans:
-        if {plan.line, plan.split_from} & dropped:
-            others.append(_not_chosen(plan, "`drop` names it"))
+        if reason := _why_dropped(plan, dropped, dropped_at):
+            others.append(_not_chosen(plan, reason))
         elif method_of(weld).is_weld and kind_of(plan) not in weld.kinds:
             others.append(_not_chosen(plan, NOT_OF_KINDS.format(kind_of(plan))))
         else:
@@ -92,7 +106,7 @@ def narrowed(plans: Sequence[Plan], weld: Weld, model: FEModel, mm: float) -> li
     if not chosen:
         raise InputError(
             "nothing that the search finds is left by "
-            + _keys_given(weld, "kinds", "box", "within", "drop"),
+            + _keys_given(weld, "kinds", "box", "within", "drop", "drop_at"),
             "Widen the search; `fepost welds` lists what it finds. Coordinates are in model units.",
         )
     if weld.near is not None:
@@ -101,21 +115,39 @@ def narrowed(plans: Sequence[Plan], weld: Weld, model: FEModel, mm: float) -> li
         farther = "another weld is nearer to `near`"
         chosen = [plan if plan.line == line else _not_chosen(plan, farther) for plan in chosen]
     if weld.at is not None:
-        lines, unnamed = _lines_at(weld.at, Courses(chosen, model, mm)), "`at` does not name it"
-        chosen = [plan if plan.line in lines else _not_chosen(plan, unnamed) for plan in chosen]
+        chosen = _by_position(chosen, weld, peers, Courses(chosen, model, mm))
     return [*chosen, *others]
 
 
-def _lines_at(points: Sequence[Sequence[float]], courses: Courses) -> set[int]:
-    named = courses.through(np.array(points))
-    if lost := [point for point, lines in zip(points, named, strict=True) if not lines]:
-        more = f", nor through {len(lost) - 1} more of its points" * (len(lost) > 1)
-        raise InputError(
-            f"no weld that the search keeps runs through {list(lost[0])} of `at`{more}",
-            "If the model has changed, choose its welds again with `fepost welds FILE --html "
-            "PAGE`. Coordinates are in model units.",
-        )
-    return set[int]().union(*named)
+def _by_position(
+    plans: Sequence[Plan], weld: Weld, peers: Sequence[Weld], courses: Courses
+) -> list[Plan]:
+    """A line that no entry keeps or drops may be a weld that was added since they were written.
+
+    Roots are checked only where the job asks, and a new weld shows by its toes.
+    """
+    method, kept, lines = method_of(weld), courses.kept_by(weld.at or ()), courses.lines
+    elsewhere = courses.touched_by([point for peer in peers for point in peer.at or ()]) - kept
+    dropped_at = courses.dropped_by([point for peer in peers for point in peer.drop_at])
+    numbers = {number for peer in peers for number in peer.drop}
+
+    def decided(plan: Plan) -> Plan:
+        # What has no course is no weld, or a ledge that only the stress can judge.
+        if plan.line in kept or plan.line not in lines:
+            return plan
+        if reason := _why_dropped(plan, numbers, dropped_at):
+            return _not_chosen(plan, reason)
+        if method.has_throat or not method.is_weld:
+            return _not_chosen(plan, "`at` does not name it")
+        return plan if plan.omission else plan.leaving_out(*UNDECIDED)
+
+    return [decided(plan) for plan in plans if plan.line not in elsewhere]
+
+
+def _why_dropped(plan: Plan, numbers: set[int], dropped_at: set[int]) -> str:
+    if {plan.line, plan.split_from} & numbers:
+        return "`drop` names it"
+    return "`drop_at` names it" if plan.line in dropped_at else ""
 
 
 def _not_chosen(plan: Plan, reason: str) -> Plan:

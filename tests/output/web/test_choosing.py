@@ -9,7 +9,7 @@ import pytest
 import fepost
 from fepost.job import Weld
 from fepost.output.pictures.body import Body
-from fepost.tools.choosing import write_page
+from fepost.tools.choosing import choices_of, write_page
 from fepost.tools.inspection import Survey
 from fepost.welds import survey
 from fepost_readers.model import Step
@@ -45,6 +45,7 @@ def run(entries, model):
 def assessed(entries, model):
     """Each weld's class or throat, with the x and z of its line."""
     result = run(entries, model)
+    assert not any(line.needs_check for line in result.left_out)
     lines = set()
     for points in (weld.points for weld in result.welds):
         assert np.ptp(points.position[:, 1]) == pytest.approx(24)  # from end to end
@@ -97,6 +98,17 @@ def test_a_joint_that_cannot_be_assessed_is_no_pass_until_it_is_dropped(tmp_path
         page.uncheck("#all-bead")
         assert page.input_value("#entries") == ""
     assert (run(with_it, model).verdict, run(without, model).verdict) == ("incomplete", "pass")
+
+
+def test_lines_that_the_command_leaves_out_start_as_dropped():
+    weld, model = Weld(name="weld", method="hot-spot", nodes="auto", near=(12, 0, 0)), tee()
+    lines = choices_of(Survey(model, "mm-MPa", 1.0, *survey(model, weld, 1.0)), weld).lines
+    assert sorted((line.is_kept, line.at[0, 0]) for line in lines) == [
+        (False, -12),
+        (False, -4),
+        (False, 4),
+        (True, 12),
+    ]
 
 
 def test_the_page_replaces_no_other_kind_of_file(samples, tmp_path):

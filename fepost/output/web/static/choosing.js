@@ -13,9 +13,7 @@ class Chooser {
     data.piece.forEach((piece, site) => this.pieces[piece].sites.push(site));
     for (const line of data.lines) Object.assign(line, { curve: data.curve, pieces: [] });
     for (const piece of this.pieces) piece.line.pieces.push(piece);
-    // All start as kept, also joints that cannot be assessed: to drop one is the user's decision.
     this.lines = data.lines.filter((line) => line.at.length);
-    for (const line of this.lines) line.isKept = true;
     this.curves = [data.curve]; // in the order of their colours
 
     this.listKinds();
@@ -162,7 +160,7 @@ class Chooser {
   update(message = "") {
     const kept = this.lines.filter((line) => line.isKept);
     byId("message").textContent = message;
-    byId("entries").value = entriesOf(this.data, kept, this.throats);
+    byId("entries").value = entriesOf(this.data, this.lines, this.throats);
     byId("count").textContent = `${kept.length} of ${this.lines.length} lines are kept.`;
     byId("copy").textContent = "Copy";
     for (const { box, lines } of this.kinds) {

@@ -4,28 +4,29 @@
 const toml = (value) =>
   Array.isArray(value) ? `[${value.map(toml).join(", ")}]` : JSON.stringify(value);
 
-/** Each row is { at, note }. */
-function entry(keys, rows) {
+/** `lists` maps a key to its rows of points, each { at, note }. */
+function entry(keys, lists) {
   const settings = Object.entries(keys).map(([key, value]) => `${key} = ${toml(value)}`);
-  const points = rows.map(({ at, note }) => `  ${at.map(toml).join(", ")},  # ${note}`);
-  return ["[[welds]]", ...settings, "at = [", ...points, "]", ""].join("\n");
+  const row = ({ at, note }) => `  ${at.map(toml).join(", ")},  # ${note}`;
+  const points = Object.entries(lists).flatMap(([key, rows]) =>
+    rows.length ? [`${key} = [`, ...rows.map(row), "]"] : [],
+  );
+  return ["[[welds]]", ...settings, ...points, ""].join("\n");
 }
 
-/** One entry for each class, and one for each throat. `throats` maps a root to its throat. */
-function entriesOf(data, kept, throats) {
-  const toes = grouped(kept, (line) => line.curve).map(([curve, lines]) => {
+/**
+ * One entry for each class, and one for each throat. `throats` maps a root to its throat.
+ * The first also names the dropped lines, so that a run can tell them from new ones.
+ */
+function entriesOf(data, lines, throats) {
+  const rowOf = ({ at, kind, number }) => ({ at, note: `${kind} ${number}` });
+  const kept = lines.filter((line) => line.isKept);
+  const dropped = lines.filter((line) => !line.isKept).map(rowOf);
+  const toes = grouped(kept, (line) => line.curve).map(([curve, alike], index) => {
     const name = `${curve} ${data.noun}`.trim();
-    const keys = {
-      name,
-      method: data.method,
-      nodes: "auto",
-      ...data.keys,
-      ...(curve && { curve }),
-    };
-    return entry(
-      keys,
-      lines.map(({ at, kind, number }) => ({ at, note: `${kind} ${number}` })),
-    );
+    const keys = { name, method: data.method, nodes: "auto", ...data.keys };
+    const lists = { at: alike.map(rowOf), drop_at: index ? [] : dropped };
+    return entry(curve ? { ...keys, curve } : keys, lists);
   });
   const checked = kept.flatMap((line) => line.roots.map((root) => ({ root, line })));
   const rows = grouped(checked, ({ root }) => root)
@@ -38,7 +39,8 @@ function entriesOf(data, kept, throats) {
   const nameOf = ({ throat, sides }) => `a${throat} ${sides === 1 ? "single" : "double"} root`;
   const roots = grouped(rows, nameOf).map(([name, alike]) => {
     const { throat, sides } = alike[0];
-    return entry({ name, method: "root", nodes: "auto", ...data.keys, throat, sides }, alike);
+    const keys = { name, method: "root", nodes: "auto", ...data.keys, throat, sides };
+    return entry(keys, { at: alike });
   });
   return [...toes, ...roots].join("\n");
 }
