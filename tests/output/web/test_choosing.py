@@ -95,6 +95,14 @@ def test_a_joint_that_cannot_be_assessed_is_no_pass_until_it_is_dropped(tmp_path
         with_it = page.input_value("#entries")
         page.uncheck("#line-5 [type=checkbox]")
         without = page.input_value("#entries")
+        page.fill("#curve", "DNV D air")
+        page.click("#curve-to-all")
+        page.fill("#throat", "4")
+        page.select_option("#sides", "2")
+        page.click("#throat-to-all")
+        toes, roots = tomllib.loads(page.input_value("#entries"))["welds"]
+        assert (toes["curve"], len(toes["at"])) == ("DNV D air", 4 * 3)
+        assert (roots["throat"], {at[0] for at in roots["at"]}) == (4, {4, -4})
         page.uncheck("#all-bead")
         assert page.input_value("#entries") == ""
     assert (run(with_it, model).verdict, run(without, model).verdict) == ("incomplete", "pass")

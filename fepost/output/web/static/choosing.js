@@ -27,9 +27,15 @@ class Chooser {
       byId(id).oninput = () =>
         (document.querySelector(`[name=tool][value=${tool}]`).checked = true);
     }
+    byId("curve-to-all").onclick = () => this.giveClass(this.kept, byId("curve").value);
+    byId("throat-to-all").onclick = () => this.giveThroat(this.kept);
     byId("copy").onclick = () => this.copy();
     byId("colour-by").onchange = () => this.update();
     this.update();
+  }
+
+  get kept() {
+    return this.lines.filter((line) => line.isKept);
   }
 
   show(stage) {
@@ -43,8 +49,8 @@ class Chooser {
     const tool = document.querySelector("[name=tool]:checked").value;
     if (!isChosen(piece)) this.update(`That is left out: ${piece.reason}.`);
     else if (tool === "keep") this.keep([line], !line.isKept);
-    else if (tool === "curve") this.giveClass(line, byId("curve").value);
-    else this.giveThroat(line);
+    else if (tool === "curve") this.giveClass([line], byId("curve").value);
+    else this.giveThroat([line]);
   }
 
   /** Lines that coincide cannot be told apart by their position. */
@@ -59,30 +65,30 @@ class Chooser {
     this.update(`${isKept ? "Kept" : "Dropped"}: ${named(all)}.`);
   }
 
-  giveClass(line, text) {
-    const [curve, all] = [text.trim() || this.data.curve, this.withTwins([line])];
+  giveClass(lines, text) {
+    const [curve, all] = [text.trim() || this.data.curve, this.withTwins(lines)];
     for (const one of all) Object.assign(one, { curve, isKept: true });
     if (!this.curves.includes(curve)) this.curves.push(curve);
     this.update(`${curve || "The default class"}: ${named(all)}.`);
   }
 
   /** The same throat once more takes it away. */
-  giveThroat(line) {
+  giveThroat(lines) {
     const given = { throat: byId("throat").valueAsNumber, sides: Number(byId("sides").value) };
-    if (!line.roots.length) return this.update(`The search finds no root at line ${line.number}.`);
+    const roots = new Set(lines.flatMap((line) => line.roots));
+    if (!roots.size) return this.update(`The search finds no root at ${named(lines)}.`);
     if (!(given.throat > 0 && given.sides)) {
       return this.update("First give the throat, and from how many sides the plate is welded.");
     }
     const isAgain =
-      line.isKept && line.roots.every((r) => worded(this.throats.get(r)) === worded(given));
-    for (const root of line.roots) {
+      lines.every((line) => line.isKept) &&
+      [...roots].every((root) => worded(this.throats.get(root)) === worded(given));
+    for (const root of roots) {
       if (isAgain) this.throats.delete(root);
       else this.throats.set(root, given);
     }
-    for (const one of this.withTwins([line])) one.isKept = true;
-    const sharing = this.lines.filter(({ roots }) =>
-      roots.some((root) => line.roots.includes(root)),
-    );
+    for (const one of this.withTwins(lines)) one.isKept = true;
+    const sharing = this.kept.filter((line) => line.roots.some((root) => roots.has(root)));
     return this.update(
       `${isAgain ? "No root check" : `Root, ${worded(given)}`}: ${named(sharing)}.`,
     );
@@ -114,10 +120,10 @@ class Chooser {
       });
       const curve = element("input", { size: 11, placeholder: "the default", ariaLabel: "Class" });
       curve.setAttribute("list", "classes");
-      curve.onchange = () => this.giveClass(line, curve.value);
+      curve.onchange = () => this.giveClass([line], curve.value);
       const root = element("button", {
         disabled: !line.roots.length,
-        onclick: () => this.giveThroat(line),
+        onclick: () => this.giveThroat([line]),
       });
       const look = element(
         "button",
@@ -158,7 +164,7 @@ class Chooser {
   }
 
   update(message = "") {
-    const kept = this.lines.filter((line) => line.isKept);
+    const { kept } = this;
     byId("message").textContent = message;
     byId("entries").value = entriesOf(this.data, this.lines, this.throats);
     byId("count").textContent = `${kept.length} of ${this.lines.length} lines are kept.`;
