@@ -29,7 +29,7 @@ from fepost_readers.errors import InputError
 
 NO_CODE = Code("own", lambda text, purpose: None, leaves_mean_stress=True)
 """The rules of a curve that belongs to no code: no thickness correction, and a Miner sum of 1."""
-_THROAT_STRESS = from_memory("The resultant of sigma_perp and tau_perp as the stress at a root")
+_THROAT_STRESS = from_memory("the resultant of sigma_perp and tau_perp as the stress at a root")
 
 
 @dataclass(frozen=True)

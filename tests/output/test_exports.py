@@ -67,6 +67,17 @@ def test_a_solved_node_under_two_stresses_is_read_back_too(samples, tmp_path):
     assert found == pytest.approx(result.damage["iiw"][result.utilisation["iiw"].argmax()], 1e-5)
 
 
+def test_only_an_export_with_letters_beyond_ascii_is_marked_for_excel(tmp_path):
+    """Programs of the first release read nodes.csv as plain UTF-8, and would miss its `weld`."""
+    toe = weld(stress={"F": [10, 0, 0]}) | {"name": "Naht ä"}
+    result = run({"name": "Straße", "history": {"F": ASTM}}, toe)
+    folder, file = result.write(tmp_path / "results", report=False), tmp_path / "cycles.csv"
+    assert invoke("export", folder, "cycles", "-o", file).exit_code == 0
+    assert file.read_bytes().startswith(b"\xef\xbb\xbfevent,")
+    assert damage({"spectrum": file}, weld()) == pytest.approx(result.damage["iiw"][0])
+    assert (folder / "nodes.csv").read_bytes().startswith(b"weld,")
+
+
 def test_what_cannot_be_exported_is_refused_and_no_file_is_replaced(astm, tmp_path):
     for call in (
         lambda: astm.history(event="other"),

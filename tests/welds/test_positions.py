@@ -96,6 +96,7 @@ def left_out(model, stress, *entries):
         ([{"at": TOES[:1]}, {"drop_at": TOES[3:]}], 0, 1),
         ([{"at": TOES[:1]}, {"near": TOES[1]}], 2, 0),
         ([{"at": TOES[:1]}, {"method": "root", "throat": 4, "sides": 2}], 3, 0),
+        ([{}, {"method": "root", "throat": 4, "sides": 2, "at": TOES[2:3]}], 0, 0),
     ],
 )
 def test_a_line_that_no_entry_keeps_or_drops_is_no_pass(entries, undecided, dropped):

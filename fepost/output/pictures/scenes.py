@@ -13,7 +13,7 @@ from fepost.output.pictures.body import Body, weld_nodes
 from fepost.output.pictures.camera import Spot
 from fepost.output.pictures.scene import Scene
 from fepost.result.combined import Combined, millimetres
-from fepost.result.records import QUANTITIES, require_mesh
+from fepost.result.records import QUANTITIES, joined, require_mesh
 from fepost.result.verdict import Status
 from fepost.result.zones import Zone, hot_zones, unassessed_zones
 from fepost.welds.points import WeldPoints
@@ -45,10 +45,13 @@ class RunScenes:
         field = field.replace("-", "_")
         if field not in QUANTITIES:
             raise InputError(f"there is no field '{field}'", suggest(field, QUANTITIES))
-        values = combined.values(field)
+        values, by = combined.values(field), combined.by
         if field == "stress_range" and np.isnan(values).all():
             problem = f"there is no single stress range by {combined.by}"
             raise InputError(problem, "Choose another field, or a criterion such as principal.")
+        if field == "stress_range" and len(combined.criteria) > 1:
+            # The criterion that governs may have none.
+            by = "largest of " + readable.first_few(_with_a_range(combined), 2)
         normals = combined.planes()[self._placed] if planes else None
         if normals is not None and np.isnan(normals).all():
             problem = f"there are no critical planes by {combined.by}"
@@ -72,7 +75,7 @@ class RunScenes:
             if zone.weld.points.nodes is not None
         ]
         levels = scale.levels(values, combined.status)[self._placed]
-        title = f"{scale.title.partition(' [')[0]}, {combined.by}"
+        title = f"{scale.title.partition(' [')[0]}, {by}"
         mm = millimetres(self.data)
         scene = Scene(
             self.body, self._welds, levels, scale.colours, spots, title, mm, scale, frames, normals
@@ -83,6 +86,11 @@ class RunScenes:
     def _label(self, zone: Zone, text: str) -> Spot:
         text += f"\nnode {readable.shortened(zone.node, 24)}"
         return _spot(self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach)
+
+
+def _with_a_range(combined: Combined) -> list[str]:
+    ranges = {name: joined(combined.data, name, "stress_range") for name in combined.criteria}
+    return [name for name, values in ranges.items() if not np.isnan(values).all()]
 
 
 def found_scene(model: FEModel, welds: Sequence[WeldPoints], mm: float) -> Scene:

@@ -35,6 +35,7 @@ FIELDS: tuple[Quantity, ...] = (
 MOST_BYTES = 8_000_000
 """Of weld points before compression. With the model and the scripts, a page stays under 20 MB."""
 _BYTES_A_POINT, _BYTES_A_VIEW = 70, 26
+MOST_LEFT_OUT = 2000
 _ROUND_A_ZONE = 300
 """So many points round each hot zone are never thinned."""
 _NO_RESULT = 4
@@ -55,9 +56,7 @@ def view_of(combined: Combined, zones: Sequence[Zone], body: Body, axes: Floats)
     welds, is_placed = on_mesh(data)
     placed, points = np.flatnonzero(is_placed), [weld.points for weld in welds]
     singles = [Combined.of(data, name) for name in data.criteria if len(data.criteria) > 1]
-    views = [
-        (view, {field: view.values(field) for field in FIELDS}) for view in (combined, *singles)
-    ]
+    views = [(view, _values(view)) for view in (combined, *singles)]
 
     positions = body.places(points)
     gaps = unassessed_zones(combined, 3)
@@ -86,7 +85,7 @@ def view_of(combined: Combined, zones: Sequence[Zone], body: Body, axes: Floats)
             for zone, point in zip(shown, at_zones, strict=True)
         ],
         "labels": {status: colours.LABELS[kind] for status, kind in _LABELS.items()},
-        "joints": _joints(data, body),
+        "leftOut": _left_out(data, body),
     }
     remarks = []
     if thin.cell:
@@ -96,9 +95,17 @@ def view_of(combined: Combined, zones: Sequence[Zone], body: Body, axes: Floats)
             f"each hot zone, and of every cube of {cube} mm the worst by each criterion and field. "
             "All are in nodes.csv."
         )
+    if len(data.left_out) > MOST_LEFT_OUT:
+        remarks.append(f"Only {MOST_LEFT_OUT:,} of the lines that are left out are marked.")
     if model["isSimplified"]:
         remarks.append("The model is drawn with fewer faces than its mesh has.")
     return View(packed(content, "results.js"), remarks)
+
+
+def _values(view: Combined) -> dict[Quantity, Floats]:
+    """Several criteria have no common stress range: the largest may not be the one that governs."""
+    fields = [field for field in FIELDS if field != "stress_range" or len(view.criteria) == 1]
+    return {field: view.values(field) for field in fields}
 
 
 def _badness(view: Combined, values: dict[Quantity, Floats]) -> list[Floats]:
@@ -183,14 +190,14 @@ def _zone(zone: Zone, hot: Sequence[Zone], body: Body) -> dict[str, Any]:
     }
 
 
-def _joints(data: RunData, body: Body) -> list[dict[str, Any]]:
-    """Those that a search has met and could not assess. Only one node of each is known."""
+def _left_out(data: RunData, body: Body) -> list[dict[str, Any]]:
+    """What a search has met and not assessed. Only one node of each line is known."""
     return [
         {
             "name": f"Line {line.line} of '{line.weld}', node {line.node}",
             "reason": f"Not assessed: {line.reason}. {line.remedy}",
+            "needsCheck": line.needs_check,
             "drawnAt": on_stage(body, np.array(line.position)).tolist(),
         }
-        for line in data.left_out
-        if line.needs_check
+        for line in sorted(data.left_out, key=lambda line: not line.needs_check)[:MOST_LEFT_OUT]
     ]

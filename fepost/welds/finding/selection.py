@@ -124,9 +124,11 @@ def _by_position(
 ) -> list[Plan]:
     """A line that no entry keeps or drops may be a weld that was added since they were written.
 
-    Roots are checked only where the job asks, and a new weld shows by its toes.
+    Roots are checked only where the job asks, as the verdict says. A new weld shows by its toes.
     """
     method, kept, lines = method_of(weld), courses.kept_by(weld.at or ()), courses.lines
+    if method.has_throat or not method.is_weld:
+        return [plan for plan in plans if plan.line in kept]
     elsewhere = courses.touched_by([point for peer in peers for point in peer.at or ()]) - kept
     dropped_at = courses.dropped_by([point for peer in peers for point in peer.drop_at])
     numbers = {number for peer in peers for number in peer.drop}
@@ -137,8 +139,6 @@ def _by_position(
             return plan
         if reason := _why_dropped(plan, numbers, dropped_at):
             return _not_chosen(plan, reason)
-        if method.has_throat or not method.is_weld:
-            return _not_chosen(plan, "`at` does not name it")
         return plan if plan.omission else plan.leaving_out(*UNDECIDED)
 
     return [decided(plan) for plan in plans if plan.line not in elsewhere]

@@ -47,7 +47,8 @@ def two_criteria():
         welds.append(replace(weld, outcomes={"iiw": iiw, "principal": half}))
     why = {"reason": "it is a rigid link", "remedy": "Model it.", "position": (0.0, 0.0, 0.0)}
     joint = LeftOut(weld="b", line=3, kind="tie", nodes=2, node="2", **why)
-    welds[1] = replace(welds[1], points=replace(welds[1].points, left_out=(joint,)))
+    dropped = replace(joint, reason="`drop` names it", remedy="", position=(60.0, 0.0, 0.0))
+    welds[1] = replace(welds[1], points=replace(welds[1].points, left_out=(joint, dropped)))
     return replace(result, welds=tuple(welds))
 
 
@@ -83,6 +84,10 @@ def test_a_checker_reads_the_result_with_the_mouse(tmp_path):
         assert "not assessed" in told(second.position[2])
         assert "leaves-plate" in page.inner_text(".stage-tip")
         assert "it is a rigid link" in told(np.zeros(3))
+        assert "Stress range" not in text  # it would be that of `principal`, which does not govern
+        page.check("#mark-left-out")
+        assert "`drop` names it" in told(np.array([60.0, 0, 0]))
+        page.uncheck("#mark-left-out")
 
         # The table leads to the spot.
         page.click("button[data-zone='1']")

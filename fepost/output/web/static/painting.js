@@ -43,7 +43,7 @@ class Painting {
       const [x, y] = places[marker];
       if (!(x > 0 && x < width && y > 0 && y < height)) return;
       if (isSpot) {
-        Object.assign(this.pen, { fillStyle: this.stripes }).fill(circle(x, y, 8));
+        Object.assign(this.pen, { fillStyle: fill || this.stripes }).fill(circle(x, y, 8));
         this.stroke(circle(x, y, 8), INK, 1.2);
         boxes.push({ marker, x, y, half: 9 });
         return;

@@ -35,6 +35,8 @@ class ResultView {
     const options = data.views.map(({ name }, index) => new Option(name, index));
     byId("criterion").replaceChildren(...options);
     byId("criterion").onchange = () => this.paint();
+    byId("mark-left-out").onchange = () => this.paint();
+    byId("left-out-choice").hidden = data.leftOut.every(({ needsCheck }) => needsCheck);
     byId("field").onchange = (event) => {
       this.field = event.target.value;
       this.paint();
@@ -92,7 +94,11 @@ class ResultView {
       const place = pointOf(this.points.drawnAt, zone.point);
       return { zone, place, text: zone.rank ? `#${zone.rank}` : "not assessed", fill, border, ink };
     });
-    const joints = this.data.joints.map((joint) => ({ joint, place: joint.drawnAt, isSpot: true }));
+    const joints = this.data.leftOut
+      .filter(({ needsCheck }) => needsCheck || byId("mark-left-out").checked)
+      .map((joint) => {
+        return { joint, place: joint.drawnAt, isSpot: true, fill: !joint.needsCheck && "#ffffff" };
+      });
     const hasLabel = ({ zone }) => zone.rank || this.view.status[zone.point] === NO_RESULT;
     return [...joints, ...zones.filter(hasLabel)];
   }
@@ -179,7 +185,8 @@ class ResultView {
   /** Rings a point, and lists what each criterion gives there. */
   pin(point) {
     const [all, ...singles] = this.data.views;
-    const fields = Object.keys(all.fields);
+    const scales = Object.assign({}, ...[...singles, all].map((view) => view.fields));
+    const fields = Object.keys(scales);
     const cells = (view) =>
       fields.map((name) =>
         printed(name, view.fields[name]?.values[point] ?? NaN, view.status[point]),
@@ -188,7 +195,7 @@ class ResultView {
     const rows = (applied.length ? applied : [all]).map((view) =>
       tableRow("td", [view.name, ...cells(view), this.badge(view, point)]),
     );
-    const titles = ["Criterion", ...fields.map((name) => all.fields[name].title), "Result"];
+    const titles = ["Criterion", ...fields.map((name) => scales[name].title), "Result"];
     const [name, where] = this.heading(point);
     const flag = ({ name, meaning }) =>
       element("p", {}, element("span", { className: "flag" }, name), ` ${meaning}`);
