@@ -6,7 +6,7 @@ from fepost.geometry.graphs import components
 from fepost.geometry.skin import Skin
 from fepost.geometry.surface import WIDTH, in_plane
 from fepost.geometry.vectors import angle, any_tangent, batches, dot, unit
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, ranges
 
 _NOTICEABLE = 0.5
 """Degrees by which the normal turns within a facet."""
@@ -14,10 +14,11 @@ _NOTICEABLE = 0.5
 
 def node_normals(skin: Skin, faces: Ints) -> Floats:
     """(faces, WIDTH, 3) the smooth normal at each of the faces' nodes."""
-    surface = skin.surface
-    corner = np.zeros((len(surface.faces), WIDTH), np.intp)
-    corner[surface.face_of, surface.slot] = np.arange(len(surface.slot))
-    return skin.normals(corner[faces])
+    surface, own = skin.surface, faces.astype(skin.surface.face_of.dtype)
+    face, corners = ranges(*(np.searchsorted(surface.face_of, own, s) for s in ("left", "right")))
+    corner = np.zeros((len(faces), WIDTH), np.intp)
+    corner[face, surface.slot[corners]] = corners
+    return skin.normals(corner)
 
 
 def tensors(gradients: Floats, nodes: Floats, normals: Floats) -> Floats:

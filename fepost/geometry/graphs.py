@@ -65,6 +65,13 @@ def renumbered(root: Ints) -> Ints:
     return np.asarray(np.cumsum(is_root, dtype=root.dtype) - 1)[root]
 
 
+def successors(start: Ints, end: Ints) -> Ints:
+    """For each edge the last one that starts where it ends, or -1."""
+    order = np.argsort(start, kind="stable")
+    last = order[np.searchsorted(start[order], end, "right") - 1]
+    return np.where(start[last] == end, last, -1)
+
+
 def runs(following: Ints) -> list[Ints]:
     """The items in order, run by run, given each one's only successor or -1. Loops come last."""
     successor = following.tolist()

@@ -1,26 +1,58 @@
 """The solid cell that holds a position, and the weights of its nodes there."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from fepost.geometry.boxes import BoxTree
 from fepost.geometry.graphs import least_by
 from fepost.geometry.vectors import dot, norm
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, ranges
 from fepost_readers.model import Cells
 from fepost_readers.shapes import Shape, solid
 
 _POINTS_AT_ONCE = 8192
+_AROUND = np.array(list(product((-1, 0, 1), repeat=3)))
 
 
-def locate(points: Floats, cells: Sequence[Cells], position: Floats) -> tuple[Ints, Floats, Floats]:
+class CellGrid:
+    """A block's cells, sorted into the boxes of a coarse grid by their first nodes."""
+
+    def __init__(self, points: Floats, block: Cells) -> None:
+        self.shape, self.nodes = solid(block.kind, block.nodes)
+        first, extent = points[self.nodes[:, 0]], np.ptp(points, axis=0)
+        reach = max(norm(points[column] - first).max() for column in self.nodes.T[1:])
+        self._step = max(1.2 * reach, extent.max() / 250)
+        self._origin = points.min(axis=0) - self._step
+        self._counts = (extent / self._step).astype(int) + 4
+        boxes = self._boxes(first)
+        self._order = np.argsort(boxes)
+        self._sorted = boxes[self._order]
+
+    def nearby(self, position: Floats) -> Ints:
+        """The nodes of the cells that can hold one of the positions."""
+        own = np.column_stack(np.unravel_index(np.unique(self._boxes(position)), self._counts))
+        boxes = np.unique(self._numbers((own[:, None] + _AROUND).reshape(-1, 3)))
+        at = ranges(*(np.searchsorted(self._sorted, boxes, side) for side in ("left", "right")))[1]
+        return self.nodes[np.sort(self._order[at])]
+
+    def _boxes(self, position: Floats) -> Ints:
+        place = np.clip((position - self._origin) // self._step, 0, self._counts - 1)
+        return self._numbers(place.astype(int))
+
+    def _numbers(self, place: Ints) -> Ints:
+        return np.asarray(np.ravel_multi_index(tuple(place.T), self._counts, mode="clip"))
+
+
+def locate(
+    points: Floats, blocks: Sequence[CellGrid], position: Floats
+) -> tuple[Ints, Floats, Floats]:
     """For each position the nodes of its cell, their weights, and how far outside it lies."""
-    blocks = [solid(block.kind, block.nodes) for block in cells]
-    rows = np.zeros((len(position), max(nodes.shape[1] for _, nodes in blocks)), np.intp)
+    rows = np.zeros((len(position), max(block.nodes.shape[1] for block in blocks)), np.intp)
     weights, outside = np.zeros(rows.shape), np.full(len(position), np.inf)
-    for shape, nodes in blocks:
-        nodes = _nearby(points, nodes, position)
+    for block in blocks:
+        shape, nodes = block.shape, block.nearby(position)
         if not len(nodes):
             continue
         tree = BoxTree(points, nodes, margin=0.05)
@@ -39,18 +71,6 @@ def locate(points: Floats, cells: Sequence[Cells], position: Floats) -> tuple[In
             )
             weights[found, : nodes.shape[1]] = shape.values(at[best])
     return rows, weights, outside
-
-
-def _nearby(points: Floats, nodes: Ints, position: Floats) -> Ints:
-    """The cells that can hold one of the positions, judged on a coarse grid."""
-    reach = max(norm(points[column] - points[nodes[:, 0]]).max() for column in nodes.T[1:])
-    step = max(1.2 * reach, np.ptp(points, axis=0).max() / 250)
-    origin = points.min(axis=0) - step
-    grid = np.zeros((np.ptp(points, axis=0) / step).astype(int) + 4, bool)
-    grid[*np.clip((position - origin) // step, 0, np.array(grid.shape) - 1).astype(int).T] = True
-    for axis in range(3):
-        grid = grid | np.roll(grid, 1, axis) | np.roll(grid, -1, axis)
-    return np.asarray(nodes[grid[*((points - origin) // step).astype(int).T][nodes[:, 0]]])
 
 
 def _natural(shape: Shape, nodes: Floats) -> tuple[Floats, Floats]:

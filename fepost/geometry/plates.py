@@ -16,7 +16,7 @@ from fepost.geometry.skin import Skin
 from fepost.geometry.surface import WIDTH, Surface
 from fepost.geometry.vectors import angle, batches, sum_by, unit
 from fepost.geometry.vertices import Vertices
-from fepost_readers.arrays import Floats, Ints, Mask, places
+from fepost_readers.arrays import Floats, Ints, Mask, places, ranges
 
 STEP = 1.1
 """The ratio of two cells' thicknesses from which their common edge is a border of plates."""
@@ -87,6 +87,11 @@ class Plates:
         return (sum_by(vertex, values[self.mesh.used], len(self.slot)).T / np.bincount(vertex)).T
 
     @cached_property
+    def thickness(self) -> Floats:
+        """(vertices,) in the model's units."""
+        return self.mean(self.mesh.thickness)
+
+    @cached_property
     def vertices(self) -> Vertices:
         skin = self.skin
         points = skin.surface.points
@@ -120,6 +125,19 @@ class Plates:
         successor[first], successor[middle] = middle, last
         edge[first] = edge[middle] = mesh.edge
         return np.where(successor[start] == end, edge[start], -1)
+
+    def half_edges_on(self, borders: Ints) -> Ints:
+        """Those of all plates on some edges that are cut, in rising order."""
+        half_edges, edge = self._borders
+        at = ranges(*(np.searchsorted(edge, borders, side) for side in ("left", "right")))[1]
+        return np.sort(half_edges[at])
+
+    @cached_property
+    def _borders(self) -> tuple[Ints, Ints]:
+        """The half-edges on them, by rising edge, and those edges."""
+        half_edges = np.flatnonzero((self.edge >= 0) & self.cut[self.edge])
+        half_edges = half_edges[np.argsort(self.edge[half_edges])]
+        return half_edges, self.edge[half_edges].astype(np.intp)
 
 
 def cut_into_plates(mesh: ShellMesh) -> Plates:

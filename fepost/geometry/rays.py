@@ -79,6 +79,8 @@ def look_through(
     reach: Floats | float = np.inf,
 ) -> Hits:
     """From the centre of each facet, moved by the vector `below`, to a far side within reach."""
+    if not len(facets):  # as is usual for a single toe, where each call counts
+        return Hits(np.zeros(0), np.zeros((0, 3)))
     surface = skin.surface
     origin = centres(surface, facets)
     lengths = np.broadcast_to(reach, len(facets))
@@ -97,13 +99,14 @@ def look_through(
             skin.body,
             facets[rays],
         )
-    hit = np.flatnonzero(far_facet >= 0)
+    hit, normal = np.flatnonzero(far_facet >= 0), np.full(direction.shape, np.nan)
+    if not len(hit):
+        return Hits(far, normal)
     position = (origin + below + far[:, None] * direction)[hit]
     # The facets have found the far face. The distance is that between the curved faces.
     near_side = surface.spots(facets[hit], origin[hit]).position - origin[hit]
     far_side = surface.spots(far_facet[hit], position).position - position
     far[hit] += dot(far_side - near_side, direction[hit])
-    normal = np.full(direction.shape, np.nan)
     normal[hit] = skin.normals_within(far_facet[hit], position)
     return Hits(far, normal)
 

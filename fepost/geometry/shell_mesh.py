@@ -14,7 +14,7 @@ import numpy as np
 from fepost.geometry.graphs import first_of
 from fepost.geometry.surface import WIDTH, Surface
 from fepost.geometry.vectors import batches, norm
-from fepost_readers.arrays import Floats, Ints, Mask
+from fepost_readers.arrays import Floats, Groups, Ints, Mask
 from fepost_readers.model import Cells, FEModel
 from fepost_readers.shapes import corner_count, without_collapsed_edges
 
@@ -71,12 +71,15 @@ class ShellMesh:
         """(slots,) what the cells are joined by."""
         return np.asarray(self.joint_of_node.astype(INDEX)[self.nodes[0]])
 
+    def position_of(self, slots: Ints) -> Floats:
+        """(..., 3) on the mid-surface."""
+        return np.asarray(self.model.points[self.nodes[:, slots]].mean(axis=0))
+
     def position(self) -> Floats:
-        """(slots, 3) on the mid-surface."""
-        points = self.model.points
-        position: Floats = points[self.nodes[0]]
+        """(slots, 3) the same of all."""
+        position: Floats = self.model.points[self.nodes[0]]
         for at in self._expanded_slots():
-            position[at] = (position[at] + points[self.nodes[1, at]]) / 2
+            position[at] = self.position_of(at)
         return position
 
     def _expanded_slots(self) -> Iterator[Ints]:
@@ -146,6 +149,22 @@ class ShellMesh:
     def edge_joints(self) -> Ints:
         """(3, edges) the joints at the two ends and in the middle."""
         return self.joint[self.sides[:, first_of(self.edge)]]
+
+    def edges_at(self, joints: Ints) -> Ints:
+        """Those with an end or their middle at one of the joints, in rising order."""
+        return np.unique(self._edges_by_joint.of(joints)[1] % len(self.edge_cells))
+
+    def sides_on(self, edges: Ints) -> Ints:
+        """In rising order."""
+        return np.sort(self._sides_by_edge.of(edges)[1])
+
+    @cached_property
+    def _edges_by_joint(self) -> Groups:
+        return Groups(self.edge_joints.ravel(), len(self.model.points))
+
+    @cached_property
+    def _sides_by_edge(self) -> Groups:
+        return Groups(self.edge, len(self.edge_cells))
 
     @cached_property
     def pairs(self) -> Ints:

@@ -80,7 +80,10 @@ class Skin:
 
     def is_foot(self, half_edges: Ints) -> Mask:
         """Whether each stands for the host of a seam, rather than for its own facet."""
-        return np.isin(half_edges, () if self.seams is None else self.seams.edges)
+        if self.seams is None:
+            return np.zeros(half_edges.shape, bool)
+        feet = self.seams.edges
+        return np.asarray(feet[np.searchsorted(feet[:-1], half_edges)] == half_edges)
 
     @cached_property
     def concave(self) -> Mask:
@@ -91,6 +94,12 @@ class Skin:
     def grooves(self) -> Mask:
         """(half-edges,) the tips of slits that open out, as on the acute side of a flat joint."""
         return self.crease & (self.bend >= _SLIT) & (self.bend < _NARROWEST_GROOVE)
+
+    @cached_property
+    def forks(self) -> Mask:
+        """(nodes,) where more than two concave creases meet."""
+        surface = self.surface
+        return np.bincount(surface.start[self.concave], minlength=len(surface.points)) > 2
 
     @cached_property
     def singular(self) -> Mask:

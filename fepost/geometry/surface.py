@@ -14,7 +14,7 @@ import numpy as np
 
 from fepost.geometry.boxes import BoxTree
 from fepost.geometry.vectors import batches, dot, norm, unit
-from fepost_readers.arrays import Floats, Ints, Mask, places
+from fepost_readers.arrays import Floats, Groups, Ints, Mask, places
 from fepost_readers.shapes import FACES, Shape, corner_count
 
 WIDTH = 8
@@ -147,9 +147,17 @@ class Surface:
             - self.points.take(self.start[half_edges], axis=0)
         )
 
-    def facets_among(self, nodes: Ints) -> Ints:
+    def corners_at(self, nodes: Ints) -> Ints:
+        """In rising order."""
+        return np.sort(self._corners_by_node.of(nodes)[1])
+
+    @cached_property
+    def _corners_by_node(self) -> Groups:
+        return Groups(self.start, len(self.points))
+
+    def facets_among(self, nodes: Ints, candidates: Ints | slice = slice(None)) -> Ints:
         """(facets, 3) places in `nodes`, of the facets that have no other corners."""
-        facets = places(nodes, len(self.points))[self.facets]
+        facets = places(nodes, len(self.points))[self.facets[candidates]]
         return np.asarray(facets[(facets >= 0).all(axis=1)])
 
     def natural(self, corners: Ints) -> Floats:

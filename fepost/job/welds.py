@@ -20,7 +20,12 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 LineLoad = Literal["n", "q", "v", "m", "twist"]
 LINE_LOADS: tuple[LineLoad, ...] = get_args(LineLoad)
 """Per length of weld: pull, shear across the plate and along the weld, and two moments."""
-_NARROWING = {"box", "within", "near", "at", "drop", "drop_at", "kinds"}
+NARROWING_KEYS = {"box", "within", "near", "at", "drop", "drop_at", "kinds"}
+STRENGTH_KEYS = {
+    "curve", "shear_curve", "parallel_curve", "condition", "thickness_exponent",
+    "reference_thickness", "non_proportional", "accept", "improvement", "design_fatigue_factor",
+}  # fmt: skip
+"""Welds that differ in nothing else have the same points and stresses."""
 _SOURCES = ("nodes", "stress", "table", "line_loads")
 
 
@@ -186,7 +191,7 @@ class Weld(Record):
         given = {
             key for key, field in Weld.model_fields.items() if getattr(self, key) != field.default
         }
-        if self.nodes != AUTO and (narrowing := given & _NARROWING):
+        if self.nodes != AUTO and (narrowing := given & NARROWING_KEYS):
             raise ValueError(
                 f'`{min(narrowing)}` narrows a search. Set nodes = "auto", or remove it'
             )

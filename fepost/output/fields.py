@@ -215,4 +215,4 @@ def _or_zero(welds: list[WeldResult], values: list[Floats | None], *shape: int) 
         np.zeros((len(weld.points.labels), *shape)) if own is None else own
         for weld, own in zip(welds, values, strict=True)
     ]
-    return np.nan_to_num(np.concatenate(parts))
+    return np.asarray(np.nan_to_num(np.concatenate(parts)))

@@ -11,6 +11,7 @@ from fepost.flags import Effect, raised
 from fepost.job import Job, Weld
 from fepost.job.job import is_on_model
 from fepost.job.messages import at_key
+from fepost.job.welds import STRENGTH_KEYS
 from fepost.loading.build import Structure
 from fepost.progress import Progress, silent
 from fepost.stresses.cache import Cache
@@ -21,12 +22,6 @@ from fepost.welds.points import WeldPoints
 from fepost_readers.errors import InputError, suggest
 from fepost_readers.model import FEModel, Step
 from fepost_readers.notes import Note
-
-# Welds that differ in nothing else have the same points and stresses.
-_STRENGTH_KEYS = (
-    "curve", "shear_curve", "parallel_curve", "condition", "thickness_exponent",
-    "reference_thickness", "non_proportional", "accept", "improvement", "design_fatigue_factor",
-)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +162,7 @@ def _extracted(
             (state.source, state.step, state.field, state.to_mpa)
             for state in states.by_load.values()
         ),
-        *(weld.model_dump_json(exclude={*_STRENGTH_KEYS}) for weld in welds.values()),
+        *(weld.model_dump_json(exclude=STRENGTH_KEYS) for weld in welds.values()),
     )
     found, notes = cache.get(key, make)
     return [replace(part, weld=welds[part.weld.name]) for part in found], [

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.job.welds import AUTO, KINDS, Weld, method_of
+from fepost.job.welds import AUTO, KINDS, NARROWING_KEYS, STRENGTH_KEYS, Weld, method_of
 from fepost.progress import Progress, silent
 from fepost.welds.checks import implausible_size
 from fepost.welds.finding.selection import kind_of, listed, narrowed, numbered, restricted
 from fepost.welds.ledges import is_ledge
 from fepost.welds.left_out import LeftOut, by_reason, described
+from fepost.welds.memo import Memo
 from fepost.welds.parts import Parts, procedure_of
 from fepost.welds.plan import Plan
 from fepost_readers.arrays import Mask
@@ -26,7 +27,7 @@ class Locator:
     def __init__(self, model: FEModel, mm: float) -> None:
         model.require_mesh()
         self.model, self.mm = model, mm
-        self.parts = Parts(model, mm)
+        self.parts, self._searches = Parts(model, mm), Memo()
 
     def of_all(self, welds: Sequence[Weld], progress: Progress = silent) -> list[Plan]:
         """In the order of the job. Named welds keep their nodes, and then earlier searches.
@@ -73,6 +74,11 @@ class Locator:
         return narrowed(plans, weld, self.model, self.mm) if plans else []
 
     def _search(self, weld: Weld) -> list[Plan]:
+        """Entries that differ only in their choice of lines, and in strength, share one search."""
+        key = weld.model_dump_json(exclude={"name", *NARROWING_KEYS, *STRENGTH_KEYS})
+        return [plan.of_weld(weld) for plan in self._searches.get(key, lambda: self._find(weld))]
+
+    def _find(self, weld: Weld) -> list[Plan]:
         plans = numbered(self.parts.search(weld), self.model.points)
         skipped = self.parts.skipped(weld)
         return [replace(plan, notes=plan.notes + skipped) if skipped else plan for plan in plans]

@@ -107,6 +107,10 @@ class Plan:
     def of_kind(self, kind: str) -> "Plan":
         return replace(self, points=replace(self.points, kind=kind))
 
+    def of_weld(self, weld: Weld) -> "Plan":
+        is_own = self.points.weld is weld
+        return self if is_own else replace(self, points=replace(self.points, weld=weld))
+
     def leaving_out(self, reason: str, remedy: str = "") -> "Plan":
         """See `Omission`."""
         return replace(self, omission=Omission(reason, remedy))

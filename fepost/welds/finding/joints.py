@@ -20,7 +20,6 @@ from fepost.welds.finding.stretches import (
     Face,
     Stretches,
     either,
-    faces_of,
     flat_within,
     is_mutual,
     turn_within,
@@ -68,7 +67,7 @@ class Joints:
     """Places in `REASONS`."""
 
 
-def classify(skin: Skin, stretches: Stretches) -> Joints:
+def classify(skin: Skin, stretches: Stretches, faces: tuple[Face, Face]) -> Joints:
     surface, edges = skin.surface, stretches.edges
     bend, length = stretches.median(skin.bend[edges]), stretches.total(norm(surface.chords(edges)))
     host_left, host_right = (
@@ -77,7 +76,7 @@ def classify(skin: Skin, stretches: Stretches) -> Joints:
     is_groove = bend > _GROOVE
     on_left, on_right = (
         replace(face, side=replace(face.side, hidden=face.side.hidden & ~is_groove))
-        for face in faces_of(skin, stretches)
+        for face in faces
     )
     bead_right = _is_bead(skin, on_right, on_left, bend, length)
     bead_left = _is_bead(skin, on_left, on_right, bend, length)
@@ -208,6 +207,5 @@ def _is_tiny(skin: Skin, stretches: Stretches) -> Mask:
     surface, edges = skin.surface, stretches.edges
     chain = stretches.chain[stretches.stretch]
     elements = np.bincount(chain, np.where(surface.sizes[surface.face_of[edges]] > 4, 0.5, 1))
-    is_fork = np.bincount(surface.start[skin.concave], minlength=len(surface.points)) > 2
-    forks = np.bincount(chain, is_fork[surface.start[edges]] | is_fork[surface.end[edges]])
+    forks = np.bincount(chain, skin.forks[surface.start[edges]] | skin.forks[surface.end[edges]])
     return np.asarray((elements <= 1) & (forks > 0))[stretches.chain]

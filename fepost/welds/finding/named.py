@@ -8,29 +8,16 @@ import numpy as np
 from fepost.geometry.chains import chains_of, edges_between, nodes_of
 from fepost.geometry.graphs import least_by
 from fepost.geometry.skin import Skin
+from fepost.welds.finding.concave_lines import ConcaveLines
 from fepost.welds.finding.found import Found, Members
 from fepost.welds.finding.joints import classify
 from fepost.welds.finding.sides import judge, pointed_at
-from fepost.welds.finding.stretches import concave_chains, stretches_of
+from fepost.welds.finding.stretches import stretches_of
 from fepost.welds.finding.toe_search import Choice, assembled
 from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.errors import InputError
 
 _REMEDY = "Give only the nodes on the line where the weld meets the plate"
-
-
-class ConcaveLines:
-    """A skin's chains of concave creases, with their nodes. They are found once for all sets."""
-
-    def __init__(self, skin: Skin) -> None:
-        self.skin = skin
-        self._lines = [(chain, nodes_of(skin.surface, chain)) for chain in concave_chains(skin)]
-        nodes = [nodes for _, nodes in self._lines]
-        self._nodes = np.concatenate([np.zeros(0, np.intp), *nodes])
-        self._line = np.repeat(np.arange(len(nodes)), list(map(len, nodes)))
-
-    def touching(self, member: Mask) -> list[tuple[Ints, Ints]]:
-        return [self._lines[line] for line in np.unique(self._line[member[self._nodes]])]
 
 
 def toes_through(
@@ -53,7 +40,8 @@ def toes_through(
         )
     is_concave, skin = skin.concave, skin.cut(np.concatenate(chains))
     stretches = stretches_of(skin, chains, is_concave)
-    joints, chain, edges = classify(skin, stretches), stretches.chain, stretches.edges
+    joints = classify(skin, stretches, lines.faces(skin, stretches))
+    chain, edges = stretches.chain, stretches.edges
     held = stretches.total(1.0 * member[surface.start[edges]] + member[surface.end[edges]])
     is_plain = stretches.total(is_concave[edges]) == 0
     left, certain = joints.left.copy(), joints.reason == 0

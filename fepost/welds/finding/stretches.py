@@ -111,6 +111,18 @@ class Face:
     def is_plate(self) -> Mask:
         return (self.side.skew < PARALLEL) & (self.side.slenderness > 2)
 
+    def take(self, stretches: Ints) -> "Face":
+        """Of these stretches only, in this order."""
+
+        def taken(record: Side | Starts | Face, rows: Ints) -> dict[str, Any]:
+            own = {field.name: getattr(record, field.name) for field in fields(record)}
+            return {name: x[rows] for name, x in own.items() if isinstance(x, np.ndarray)}
+
+        line, at = ranges(*np.searchsorted(self.starts.line, [stretches, stretches + 1]))
+        starts = replace(Starts(**taken(self.starts, at)), line=line)
+        side = replace(self.side, **taken(self.side, stretches))
+        return replace(self, side=side, starts=starts, **taken(self, stretches))
+
 
 def faces_of(skin: Skin, stretches: Stretches) -> tuple[Face, Face]:
     """On the left and on the right."""

@@ -9,7 +9,13 @@ from fepost.geometry.skin import Skin
 from fepost.welds.finding.found import Found, Line, Members, Omitted, Search
 from fepost.welds.finding.joints import FLUSH, REASONS, Joints, classify
 from fepost.welds.finding.numbering import OldLines
-from fepost.welds.finding.stretches import Stretches, concave_chains, is_mutual, stretches_of
+from fepost.welds.finding.stretches import (
+    Stretches,
+    concave_chains,
+    faces_of,
+    is_mutual,
+    stretches_of,
+)
 from fepost.welds.finding.toes import lines_along, toes_of
 from fepost_readers.arrays import Ints, Mask
 
@@ -35,7 +41,7 @@ def all_toes(skin: Skin, old: OldLines) -> Search:
     if not chains:
         return Search([], [], None)
     stretches = stretches_of(skin, chains, old.line)
-    joints = classify(skin, stretches)
+    joints = classify(skin, stretches, faces_of(skin, stretches))
     edges = stretches.edges[np.searchsorted(stretches.stretch, np.arange(len(stretches)))]
     host_left, host_right = skin.is_foot(edges), skin.is_foot(skin.surface.twin[edges])
     decided = joints.both & old.by_toward[edges]

@@ -9,16 +9,19 @@ import numpy as np
 from fepost.geometry.boundary import free_faces
 from fepost.geometry.curvature import blend_nodes
 from fepost.geometry.graphs import split_by
+from fepost.geometry.locate import CellGrid
 from fepost.geometry.low_creases import low_creases
 from fepost.geometry.seams import Joined, Joining, join
 from fepost.geometry.skin import Skin
 from fepost.geometry.surface import Surface
 from fepost.geometry.touching import bodies
 from fepost.job.welds import Weld, method_of
+from fepost.welds.finding.concave_lines import ConcaveLines
 from fepost.welds.finding.found import Found, Search
-from fepost.welds.finding.named import ConcaveLines, toes_through
+from fepost.welds.finding.named import toes_through
 from fepost.welds.finding.numbering import old_lines
 from fepost.welds.finding.toe_search import all_toes
+from fepost.welds.memo import Memo
 from fepost.welds.meshes.toe_plans import Read, found_plans, named_plans
 from fepost.welds.meshes.toeless import without_toes
 from fepost.welds.plan import Plan
@@ -40,7 +43,7 @@ class Solids:
     def __init__(self, model: FEModel, mm: float) -> None:
         self.model, self.mm = model, mm
         self.cells = [block for block in model.cells if block.behaviour in self.behaviours]
-        self._searches: dict[object, Search] = {}
+        self.memo = Memo()
 
     @cached_property
     def skin(self) -> Skin:
@@ -49,6 +52,14 @@ class Solids:
         if not faces:
             raise InputError("the mesh has no free surface", "Remove the duplicate elements.")
         return Skin.of(Surface(points, faces))
+
+    @cached_property
+    def rounded_skin(self) -> Skin:
+        return self.skin.with_sharp_creases_only()
+
+    @cached_property
+    def grids(self) -> list[CellGrid]:
+        return [CellGrid(self.model.points, block) for block in self.cells]
 
     @cached_property
     def _is_outer(self) -> Mask:
@@ -93,10 +104,12 @@ class Solids:
 
     def toes(self, weld: Weld) -> Search:
         """All toe lines, and the concave edges that are none."""
-        if weld.toward not in self._searches:
+
+        def search() -> Search:
             old = old_lines(self.skin, None if weld.toward is None else np.array(weld.toward))
-            self._searches[weld.toward] = all_toes(self.joined.skin, old)
-        return self._searches[weld.toward]
+            return all_toes(self.joined.skin, old)
+
+        return self.memo.get(("toes", weld.toward), search)
 
     def at_toes(
         self,

@@ -57,7 +57,7 @@ def _by_rule(solids: Solids, found: Found, weld: Weld, rule: Extrapolation | Non
     measured = mm * (np.fmin(plate.depth, plate.width) if is_type_b else plate.depth)
     thickness = thickness_in_use(weld, measured)
     if rule is None:
-        plan = linearised_in_solid(found.skin, solids.cells, found.toes, weld, thickness, mm)
+        plan = linearised_in_solid(found.skin, solids.grids, found.toes, weld, thickness, mm)
     else:
         plan = extrapolated_on_solid(found, weld, rule, thickness, mm, past_rims=False)
     plan = plan.flagging("plate-edge", plate.on_edge & (not is_type_b))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.geometry.locate import locate
+from fepost.geometry.locate import CellGrid, locate
 from fepost.geometry.plates import Plates
 from fepost.geometry.skin import Skin
 from fepost.geometry.vectors import dot
@@ -15,7 +15,6 @@ from fepost.welds.finding.toes import Toes
 from fepost.welds.methods.at_toes import toe_points
 from fepost.welds.plan import SIZE_TOLERANCE, Plan, at_nodes
 from fepost_readers.arrays import Floats
-from fepost_readers.model import Cells
 
 _LAYERS = 12
 _OUTSIDE = 0.1
@@ -30,7 +29,7 @@ PARTS = {
 
 
 def linearised_in_solid(
-    skin: Skin, cells: Sequence[Cells], toes: Toes, weld: Weld, thickness: Floats, mm: float
+    skin: Skin, cells: Sequence[CellGrid], toes: Toes, weld: Weld, thickness: Floats, mm: float
 ) -> Plan:
     """Membrane plus bending stress at the toe, from the section along -z."""
     points, unknown = skin.surface.points, np.isnan(thickness)

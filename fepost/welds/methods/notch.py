@@ -25,7 +25,7 @@ _HOPELESS = 0.4
 
 
 def _on_solids(solids: Solids, weld: Weld, nodes: Ints | None) -> list[Plan]:
-    skin = solids.skin.with_sharp_creases_only()
+    skin = solids.rounded_skin
     if nodes is None:
         found = rounded_nodes(skin, weld.radius / solids.mm)
         if not len(found):
@@ -100,7 +100,7 @@ def notch_plan(skin: Skin, nodes: Ints, weld: Weld, mm: float) -> tuple[Plan, In
     points = replace(
         bare_points(weld, nodes, position, frames, thickness_in_use(weld, measured)),
         distance=distance,
-        triangles=skin.surface.facets_among(nodes),
+        triangles=skin.surface.facets_among(nodes, np.unique(skin.surface.corners_at(nodes) // 3)),
     )
     plan = at_nodes(points, nodes, frames[:, None])
     plan = plan.refusing("not-rounded", skin.singular[nodes] | (norm(frames[:, 0]) < 0.5))

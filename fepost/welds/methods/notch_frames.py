@@ -41,10 +41,10 @@ class Rounding:
 def rounding(skin: Skin, nodes: Ints) -> Rounding:
     """The notch's geometry at these surface nodes, with x of one sign in each patch."""
     surface, count = skin.surface, len(nodes)
-    place = places(nodes, len(surface.points))
-    own, corners = _notch_corners(skin, place)
+    place, around = places(nodes, len(surface.points)), surface.corners_at(nodes)
+    own, corners = _notch_corners(skin, place, around)
     point, faces = place[surface.start[corners]], surface.face_of[corners]
-    links = _links(skin, place)
+    links = _links(skin, place, around)
     patch = renumbered(components(count, *links))
     linear = surface.sizes[surface.face_of[own]] <= 4
     spacing = median_by(patch, _spacing(skin, corners, point, count), patch.max() + 1)
@@ -77,10 +77,9 @@ def rounding(skin: Skin, nodes: Ints) -> Rounding:
     )
 
 
-def _notch_corners(skin: Skin, place: Ints) -> tuple[Ints, Ints]:
-    """The corners that belong to the notch, and not to the plate or a cut: one a node, and all."""
+def _notch_corners(skin: Skin, place: Ints, corners: Ints) -> tuple[Ints, Ints]:
+    """Those that belong to the notch, and not to the plate or a cut: one a node, and all."""
     surface = skin.surface
-    corners = np.flatnonzero(place[surface.start] >= 0)
     point = place[surface.start[corners]]
     faces, face = np.unique(surface.face_of[corners], return_inverse=True)
     curvature = at_centres(skin, faces, node_normals(skin, faces))[face]
@@ -151,10 +150,9 @@ def towards_plate(skin: Skin, notch: Rounding, toward: Floats | None) -> tuple[F
     return turned, np.where(skew < PARALLEL, depth, np.nan)[notch.patch]
 
 
-def _links(skin: Skin, place: Ints) -> Ints:
+def _links(skin: Skin, place: Ints, corners: Ints) -> Ints:
     """Pairs of the nodes that share a face."""
-    members = place[skin.surface.faces]
-    members = members[(members >= 0).any(axis=1)]
+    members = place[skin.surface.faces[np.unique(skin.surface.face_of[corners])]]
     first, second = np.broadcast_arrays(members[:, :, None], members[:, None, :])
     paired = (first >= 0) & (second >= 0) & (first != second)
     return np.array(np.divmod(np.unique(first[paired] * len(place) + second[paired]), len(place)))

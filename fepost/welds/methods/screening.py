@@ -11,7 +11,6 @@ from fepost.job.methods import SURFACE
 from fepost.job.welds import Weld
 from fepost.welds.meshes.sections import through_slab
 from fepost.welds.meshes.shells import Shells
-from fepost.welds.meshes.shells.faces import Faces
 from fepost.welds.meshes.solids import Solids
 from fepost.welds.methods.procedure import Procedure
 from fepost.welds.plan import Plan, at_nodes, bare_points, thickness_in_use
@@ -49,7 +48,7 @@ def _on_shells(shells: Shells, weld: Weld, nodes: Ints | None) -> list[Plan]:
     vertices = np.flatnonzero(shells.joints_of(nodes)[plates.joint])
     order = vertices[np.argsort(plates.joint[vertices], kind="stable")]
     rank = np.arange(len(order)) - np.searchsorted(plates.joint[order], plates.joint[order])
-    thickness, faces = shells.mm * plates.mean(shells.mesh.thickness), Faces(plates)
+    thickness, faces = shells.mm * plates.thickness, shells.faces
     plans: list[Plan] = []
     for number, part in enumerate(split_by(rank), 1):
         chosen = np.sort(order[part])

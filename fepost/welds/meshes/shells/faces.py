@@ -12,6 +12,7 @@ from fepost.job.extrapolation import LINEARISED
 from fepost.welds.meshes.shells.face_stress import FaceStress
 from fepost.welds.meshes.shells.stress import OwnStress
 from fepost.welds.plan import Plan
+from fepost_readers.arrays import Mask
 
 _TURN_OVER = np.array([[1], [-1], [-1]])
 """Makes a frame of the top face one of the bottom face."""
@@ -28,11 +29,14 @@ class Faces:
         vertices = self.plates.vertices
         return OwnStress(vertices, averaged=False), OwnStress(vertices, averaged=True)
 
+    @cached_property
+    def _on_s3(self) -> Mask:
+        mesh = self.plates.mesh
+        return self.plates.vertices.holding(np.repeat(mesh.expanded & (mesh.sizes == 3), WIDTH))
+
     def without_s3(self, plan: Plan) -> Plan:
         """CalculiX's S3 locks, and writes only a fraction of the bending stress."""
-        mesh = self.plates.mesh
-        on_s3 = self.plates.vertices.holding(np.repeat(mesh.expanded & (mesh.sizes == 3), WIDTH))
-        return plan.refusing("no-bending", plan.depends_on(on_s3))
+        return plan.refusing("no-bending", plan.depends_on(self._on_s3))
 
     def plans(self, plan: Plan, plate: str) -> Iterator[Plan]:
         """The plans for both faces, from one whose rows and nodes are vertices."""

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.geometry.graphs import components, runs
+from fepost.geometry.graphs import components, runs, successors
 from fepost.geometry.plates import Plates
 from fepost.geometry.shell_mesh import ShellMesh
 from fepost.geometry.surface import WIDTH, following
 from fepost.geometry.vectors import frames, norm
 from fepost.welds.finding.toes import Toes, toes_of
-from fepost_readers.arrays import Ints, Mask, places
+from fepost_readers.arrays import Ints, Mask
 from fepost_readers.errors import InputError
 from fepost_readers.shapes import corner_count
 
@@ -31,49 +31,60 @@ def found_lines(mesh: ShellMesh, borders: Mask) -> Ints:
     return line
 
 
-def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> tuple[Mask, Mask]:
-    """The edges of the line through the `member` joints, and the members alone on a free edge."""
-    start, end, middle = mesh.edge_joints
+def given_edges(mesh: ShellMesh, borders: Mask, member: Mask) -> tuple[Mask, Ints]:
+    """The edges of the line through the `member` joints, and the members alone on a free edge.
+
+    Only the edges near them are looked at, since a job may name a thousand lines.
+    """
+    joints = np.flatnonzero(member)
+    near = mesh.edges_at(joints)
+    start, end, middle = near_joints = mesh.edge_joints[:, near]
     edges: Mask = member[start] & member[end]
     if member[middle[middle != start]].any():
         edges &= member[middle]
-    corners = corner_count(mesh.sizes)
-    cell = mesh.sides[0] // WIDTH
-    filled = np.bincount(cell, edges[mesh.edge]) == corners
-    if len(areas := np.flatnonzero(filled & (corners == 4))) > 2 or _is_patch(mesh, filled):
-        node = mesh.model.label(int(mesh.nodes[0, WIDTH * np.append(areas, filled.argmax())[0]]))
-        raise InputError(f"the nodes cover whole elements, as at node {node}", _ONE_LINE)
+    filled = _sides_of_filled_cells(mesh, near[edges])
+    _refuse_an_area(mesh, filled)
 
     # An edge that cuts a corner of the weld, or spans the gap between two welds, is no weld.
-    meeting = borders & mesh.joining
-    edges &= meeting | ~_touched(mesh, edges & meeting)[[start, end]].all(axis=0)
-    sides = np.flatnonzero((np.bincount(cell, edges[mesh.edge]) == 3)[cell] & (corners[cell] == 3))
-    lengths = norm(np.subtract(*mesh.position()[mesh.sides[:2, sides]])).reshape(-1, 3)
+    meeting = borders[near] & mesh.joining[near]
+    edges &= meeting | ~np.isin([start, end], near_joints[:, edges & meeting]).all(axis=0)
+    sides = _sides_of_filled_cells(mesh, near[edges])
+    sides = sides[corner_count(mesh.sizes[mesh.sides[0, sides] // WIDTH]) == 3]
+    lengths = norm(np.subtract(*mesh.position_of(mesh.sides[:2, sides]))).reshape(-1, 3)
     longest = mesh.edge[sides[3 * np.arange(len(lengths)) + lengths.argmax(axis=1)]]
-    edges[longest] &= meeting[longest]
+    edges &= meeting | ~np.isin(near, longest)
 
     # A node by itself is taken as a point of the junction or fold that it lies on.
-    alone = member & ~_touched(mesh, edges)
-    edges |= meeting & alone[mesh.edge_joints].any(axis=0)
-    alone &= ~_touched(mesh, edges)
-    if len(stray := np.flatnonzero(alone & ~_touched(mesh, ~mesh.joining))):
+    alone = np.setdiff1d(joints, near_joints[:, edges])
+    edges |= meeting & np.isin(near_joints, alone).any(axis=0)
+    alone = np.setdiff1d(alone, near_joints[:, edges])
+    if len(stray := np.setdiff1d(alone, near_joints[:, ~mesh.joining[near]])):
         node = mesh.model.label(int(stray[0]))
         problem = (
             f"node {node} is on no junction, on no plate's edge, and on no line with other nodes"
         )
         raise InputError(problem, _ONE_LINE)
-    return edges, alone
+    on_line = np.zeros(len(borders), bool)
+    on_line[near[edges]] = True
+    return on_line, alone
 
 
-def _is_patch(mesh: ShellMesh, filled: Mask) -> bool:
-    """Whether filled cells adjoin. One alone is only a line's corner, or a very small tube."""
-    return bool(filled[mesh.sides[0, mesh.pairs] // WIDTH].all(axis=0).any())
+def _sides_of_filled_cells(mesh: ShellMesh, edges: Ints) -> Ints:
+    """Cell by cell, of those cells that have all their sides on these edges."""
+    sides = mesh.sides_on(edges)
+    cells = mesh.sides[0, sides] // WIDTH
+    _, cell, counts = np.unique(cells, return_inverse=True, return_counts=True)
+    return np.asarray(sides[counts[cell] == corner_count(mesh.sizes[cells])])
 
 
-def _touched(mesh: ShellMesh, edges: Mask) -> Mask:
-    touched = np.zeros(len(mesh.model.points), bool)
-    touched[mesh.edge_joints[:, edges]] = True
-    return touched
+def _refuse_an_area(mesh: ShellMesh, filled: Ints) -> None:
+    """Filled cells must not adjoin. One alone is only a line's corner, or a very small tube."""
+    cells = np.unique(mesh.sides[0, filled] // WIDTH)
+    quadrilaterals = cells[corner_count(mesh.sizes[cells]) == 4]
+    edges, counts = np.unique(mesh.edge[filled], return_counts=True)
+    if len(quadrilaterals) > 2 or ((counts == 2) & (mesh.edge_cells[edges] == 2)).any():
+        node = mesh.model.label(int(mesh.nodes[0, WIDTH * np.append(quadrilaterals, cells)[0]]))
+        raise InputError(f"the nodes cover whole elements, as at node {node}", _ONE_LINE)
 
 
 def plate_toes(plates: Plates, line: Ints) -> tuple[Toes, Mask, Mask]:
@@ -83,10 +94,10 @@ def plate_toes(plates: Plates, line: Ints) -> tuple[Toes, Mask, Mask]:
     the attachment, and goes to the first of the two sides.
     """
     surface, joint = plates.skin.surface, plates.joint
-    half_edges = np.flatnonzero((plates.edge >= 0) & (line[plates.edge] >= 0))
+    half_edges = plates.half_edges_on(np.flatnonzero(line >= 0))
     start, end = surface.start[half_edges], surface.end[half_edges]
     edge = plates.edge[half_edges]
-    successor = places(start, len(surface.points))[end]
+    successor = successors(start, end)
     goes_on = (successor >= 0) & (line[edge[successor]] == line[edge])
     turns_back = goes_on & (joint[end[successor]] == joint[start])
     chains = runs(np.where(goes_on & ~turns_back, successor, -1))
@@ -100,15 +111,16 @@ def plate_toes(plates: Plates, line: Ints) -> tuple[Toes, Mask, Mask]:
     return replace(toes, frames=turned), ~tip | first, tip
 
 
-def rim_toes(plates: Plates, member: Mask) -> Toes:
+def rim_toes(plates: Plates, joints: Ints) -> Toes:
     """Toes at single joints of free edges, where a weld ends on the edge of a plate (type b).
 
     Each is a line of its own for either direction along the edge.
     """
     skin, surface = plates.skin, plates.skin.surface
-    free = np.flatnonzero((plates.edge >= 0) & ~plates.mesh.joining[plates.edge])
-    leaving = free[member[plates.joint[surface.start[free]]]]
-    arriving = free[member[plates.joint[surface.end[free]]]]
+    edges = plates.mesh.edges_at(joints)
+    free = plates.half_edges_on(edges[~plates.mesh.joining[edges]])
+    leaving = free[np.isin(plates.joint[surface.start[free]], joints)]
+    arriving = free[np.isin(plates.joint[surface.end[free]], joints)]
     corners = np.append(leaving, following(arriving))
     across = np.vstack([surface.tangents(leaving)[0], -surface.tangents(arriving)[1]])
     normal, no = skin.normals(corners), np.zeros(len(corners), bool)

@@ -10,7 +10,9 @@ from fepost.geometry.graphs import split_by
 from fepost.geometry.plates import Plates, cut_into_plates
 from fepost.geometry.shell_mesh import ShellMesh
 from fepost.job.welds import Weld
+from fepost.welds.memo import Memo
 from fepost.welds.meshes import solids as solid_part
+from fepost.welds.meshes.shells.faces import Faces
 from fepost.welds.meshes.shells.lines import found_lines, given_edges, plate_toes, rim_toes
 from fepost.welds.meshes.shells.names import set_names
 from fepost.welds.meshes.shells.reading import Reading, ToeReader, stopped_at_ties
@@ -19,7 +21,7 @@ from fepost.welds.meshes.shells.sides import Side, on_both_faces
 from fepost.welds.meshes.shells.tied import TiedJoints
 from fepost.welds.meshes.shells.ties import Joints, TieSearch
 from fepost.welds.plan import Plan
-from fepost_readers.arrays import Ints, Mask
+from fepost_readers.arrays import Ints, Mask, no_indices
 
 _ON_SOLID = "the shell ends on a solid here; only the shell is assessed, not the solid"
 _IN_WELD = "its weld elements, and what they shut in, are not assessed; `toward` can choose them"
@@ -31,12 +33,23 @@ class Shells:
     def __init__(self, mesh: ShellMesh, solids: solid_part.Solids, mm: float) -> None:
         self.mesh, self.model, self.solids, self.mm = mesh, mesh.model, solids, mm
         # A cache round a method would be a cycle, and keep the plates in memory for too long.
-        self._joints: dict[float | None, Joints] = {}
-        self._rows: dict[Joints, Rows | None] = {}
+        self.memo = Memo()
 
     @cached_property
     def plates(self) -> Plates:
         return cut_into_plates(self.mesh)
+
+    @cached_property
+    def faces(self) -> Faces:
+        return Faces(self.plates)
+
+    @cached_property
+    def _lacks_thickness(self) -> bool:
+        return bool(np.isnan(self.mesh.thickness).any())
+
+    @cached_property
+    def _is_joint(self) -> Mask:
+        return np.bincount(self.mesh.joint, minlength=len(self.model.points)) > 0
 
     @cached_property
     def _cell_names(self) -> list[str]:
@@ -44,27 +57,22 @@ class Shells:
 
     def ties(self, weld: Weld) -> Joints:
         """The job's thickness helps to tell what touches, where the file has none."""
-        is_needed = weld.thickness is not None and np.isnan(self.mesh.thickness).any()
-        thickness = weld.thickness / self.mm if weld.thickness and is_needed else None
-        if thickness not in self._joints:
-            self._joints[thickness] = self._search_ties(thickness)
-        return self._joints[thickness]
+        thickness = weld.thickness / self.mm if weld.thickness and self._lacks_thickness else None
+        return self.memo.get(("ties", thickness), lambda: self._search_ties(thickness))
 
     def _search_ties(self, thickness: float | None) -> Joints:
         has_solids = any(len(block.nodes) for block in self.solids.cells)
         return TieSearch(self.plates, self.solids.skin if has_solids else None, thickness).joints()
 
     def _weld_rows(self, joints: Joints) -> Rows | None:
-        if joints not in self._rows:
-            self._rows[joints] = weld_rows(self.plates, joints.tied)
-        return self._rows[joints]
+        return self.memo.get(("rows", joints), lambda: weld_rows(self.plates, joints.tied))
 
     def stopping(self, weld: Weld, on_solids: list[Plan]) -> list[Plan]:
         """The plans of solids, without the points whose path runs into a shell on them."""
         return [stopped_at_ties(plan, self.ties(weld), self.mm) for plan in on_solids]
 
     def holds(self, nodes: Ints) -> Mask:
-        return np.isin(self.mesh.joint_of_node[nodes], self.mesh.joint)
+        return self._is_joint[self.mesh.joint_of_node[nodes]]
 
     def joints_of(self, nodes: Ints | None) -> Mask:
         """(model's nodes,) the joints that these nodes stand for; all of them for None."""
@@ -86,13 +94,13 @@ class Shells:
         """
         member, plates, joints = self.joints_of(nodes), self.plates, self.ties(weld)
         if nodes is None:
-            lines, on_rim = found_lines(self.mesh, plates.cut), ~member
+            lines, on_rim = found_lines(self.mesh, plates.cut), no_indices()
         else:
             edges, on_rim = given_edges(self.mesh, plates.cut, member)
-            plates, lines = plates.also_cut(edges), np.where(edges, 0, -1)
-        reading = Reading(plates, weld, read, self.mm, joints, self._weld_rows(joints))
+            plates, lines = plates.also_cut(edges), edges.astype(np.int8) - 1  # all are line 0
+        uncut = Reading(self.faces, weld, read, self.mm, joints, self._weld_rows(joints))
+        reading = uncut if plates is self.plates else replace(uncut, faces=Faces(plates))
         sides = [*self._on_lines(reading, lines, member), *self._on_rims(reading, on_rim)]
-        uncut = reading if plates is self.plates else replace(reading, plates=self.plates)
         tied = TiedJoints(uncut, self.solids, lines, nodes is None)
         # Where the user has chosen a plate at given nodes, what it is tied to is not wanted.
         wanted = nodes is None or weld.toward is None
@@ -127,10 +135,10 @@ class Shells:
                 ends_on_solid=bool(self.mesh.on_solid[edges[part]].any()),
             )
 
-    def _on_rims(self, reading: Reading, member: Mask) -> list[Side]:
-        if not member.any():
+    def _on_rims(self, reading: Reading, joints: Ints) -> list[Side]:
+        if not len(joints):
             return []
-        toes = rim_toes(reading.plates, member)
+        toes = rim_toes(reading.plates, joints)
         return [replace(side, suffix=" edge") for side in reading.sides(toes, split_by(toes.line))]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -26,25 +25,20 @@ Its last arguments are the thickness at the toes, and the model's unit of length
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    plates: Plates
+    faces: Faces
     weld: Weld
     read: ToeReader
     mm: float
     joints: Joints
     rows: Rows | None
 
-    @cached_property
-    def _faces(self) -> Faces:
-        return Faces(self.plates)
-
-    @cached_property
-    def _thickness(self) -> Floats:
-        """(vertices,) mm"""
-        return self.mm * self.plates.mean(self.plates.mesh.thickness)
+    @property
+    def plates(self) -> Plates:
+        return self.faces.plates
 
     def sides(self, toes: Toes, parts: Sequence[Ints]) -> list[Side]:
         """One for each part of the toes' points."""
-        measured = self._thickness[toes.nodes]
+        measured = self.mm * self.plates.thickness[toes.nodes]
         cells = self.plates.skin.surface.face_of[toes.half_edges]
         if self.joints.tied:
             plate = self.plates.plate[cells]
@@ -56,10 +50,10 @@ class Reading:
         plan = self.read(
             self.plates, toes, self.weld, thickness_in_use(self.weld, measured), self.mm
         )
-        plan = self._faces.without_s3(plan.checking_thickness(measured))
+        plan = self.faces.without_s3(plan.checking_thickness(measured))
         in_weld = self.rows.hold(self.plates, toes) if self.rows else np.zeros(len(cells), bool)
         return [
-            Side(one, self._faces, cells[part], in_weld[part])
+            Side(one, self.faces, cells[part], in_weld[part])
             for one, part in zip(plan.split(parts), parts, strict=True)
         ]
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.geometry.graphs import first_of, least_by, runs
+from fepost.geometry.graphs import first_of, least_by, runs, successors
 from fepost.geometry.imprints import Imprint, onto_host
 from fepost.geometry.nearest import feet
 from fepost.geometry.tied_edges import GAP, TiedEdges
 from fepost.geometry.vectors import dot, frames, norm, sum_by, unit
 from fepost.geometry.walk import walk
 from fepost.welds.finding.toes import Toes, toes_of
-from fepost_readers.arrays import Floats, Ints, Mask, places, ranges
+from fepost_readers.arrays import Floats, Ints, Mask, ranges
 
 _SAMPLES = 4
 """Places that are tried for a point, on a stretch of toe as long as the host's facets."""
@@ -116,7 +116,7 @@ def round_ends(tied: TiedEdges) -> TiedToes | None:
 def _chains(tied: TiedEdges) -> list[Ints]:
     """The rims of each line and plate in order."""
     surface, half_edges = tied.rims.sheet.skin.surface, tied.rims.half_edges
-    successor = places(surface.start[half_edges], len(surface.points))[surface.end[half_edges]]
+    successor = successors(surface.start[half_edges], surface.end[half_edges])
     return runs(np.where((successor >= 0) & (tied.line[successor] == tied.line), successor, -1))
 
 

@@ -36,10 +36,7 @@ class Overhang:
 
 class Ends:
     def __init__(self, toes: ToePoints, roles: Roles) -> None:
-        from scipy.spatial import KDTree
-
         self._toes, self._is_weld = toes, roles.attached | roles.base
-        self._tree = KDTree(toes.position)
 
     def overhang(self, plan: Plan, at: Ints, depth: Floats) -> Overhang:
         """`at` are the plan's points among all toes, and `depth` is that of their last section."""
@@ -64,7 +61,7 @@ class Ends:
         """The width of plate that leans on this end: halfway to the next weld, if there is one."""
         toes, most = self._toes, _WIDTH * depth
         spacing, t = toes.spacing[end], toes.thickness[end]
-        near = np.array(self._tree.query_ball_point(toes.position[end], 2.5 * most + 2 * spacing))
+        near = np.array(toes.tree.query_ball_point(toes.position[end], 2.5 * most + 2 * spacing))
         offset = toes.position[near] - toes.position[end]
         ahead, across = offset @ outward, offset @ toes.across[end]
         in_way = (ahead > 1e-3 * spacing) & (abs(offset @ toes.normal[end]) < 0.3 * (t + ahead))

@@ -35,16 +35,21 @@ _FACES = ("top", "bottom")
 
 def on_shells(shells: Shells, weld: Weld, nodes: Ints | None) -> list[Plan]:
     """A plan for each attached plate; for a single weld, one for each face that it may lie on."""
-    tops, bottoms, omitted = _faces(shells, weld, None)
+    memo, key = shells.memo, sections.roles_key(weld)
+    tops, bottoms, omitted = memo.get(
+        ("toes of roots", sections.search_key(weld)), lambda: _faces(shells, weld, None)
+    )
     roots, stray = [], nodes
     if tops:
-        toes = _on_mid_surface(tops, bottoms, weld, shells.mm)
-        roles = as_the_job_says(_roles(toes, weld), toes, weld, shells.model)
+        toes = memo.get(("points", key), lambda: _on_mid_surface(tops, bottoms, weld, shells.mm))
+        roles = memo.get(("roles", key), lambda: _roles(toes, weld))
+        roles = as_the_job_says(roles, toes, weld, shells)
         chosen = roles.attached
         if nodes is None:
-            omitted += sections.without_a_role(tops, toes, roles)
+            omitted = [*omitted, *sections.without_a_role(tops, toes, roles)]
         else:
-            chosen, _, is_stray = beside_nodes(toes, roles, _mid_points(shells, nodes))
+            middle = memo.get("mid-points", lambda: _mid_points(shells))
+            chosen, _, is_stray = beside_nodes(toes, roles, middle[nodes])
             stray = nodes[is_stray]
         roots = list(_roots(shells, weld, tops, bottoms, toes, roles, chosen))
     if stray is None:
@@ -59,7 +64,7 @@ def _on_given_line(shells: Shells, weld: Weld, nodes: Ints) -> list[Plan]:
         toes = _on_mid_surface(tops, bottoms, weld, shells.mm)
         every, count = toes.on_face, len(toes.plan)
         roles = Roles(every, every, ~every, np.full(count, -1), np.zeros(count))
-        roles = as_the_job_says(roles, toes, weld, shells.model)
+        roles = as_the_job_says(roles, toes, weld, shells)
         if roles.attached.any():
             return list(_roots(shells, weld, tops, bottoms, toes, roles, roles.attached))
     raise sections.no_joint(shells.model, nodes)
@@ -84,17 +89,15 @@ def _on_mid_surface(
     return replace(toes, position=(toes.position + below) / 2)
 
 
-def _mid_points(shells: Shells, nodes: Ints) -> Floats:
-    """Of all that CalculiX has made of each of the deck's nodes."""
+def _mid_points(shells: Shells) -> Floats:
+    """(model's nodes, 3) of all that CalculiX has made of each of the deck's nodes."""
     joint, points = shells.mesh.joint_of_node, shells.model.points
-    return np.asarray(
-        sum_by(joint, points, len(joint))[joint[nodes]] / np.bincount(joint)[joint[nodes], None]
-    )
+    return np.asarray(sum_by(joint, points, len(joint))[joint] / np.bincount(joint)[joint, None])
 
 
 def _on_top(plates: Plates, toes: Toes, weld: Weld, _: Floats, mm: float) -> Plan:
     surface = plates.skin.surface
-    measured = mm * plates.mean(plates.mesh.thickness)[surface.start[toes.corners]]
+    measured = mm * plates.thickness[surface.start[toes.corners]]
     thickness, faces = sections.forces_thickness(weld, measured), surface.face_of[toes.corners]
     # At a plate's border, a linear cell gives the stress of its middle, so it is passed over.
     size = sections.element_size(plates.skin, toes, mm)
@@ -125,7 +128,7 @@ def _roots(
     roles: Roles,
     chosen: Mask,
 ) -> Iterator[Plan]:
-    ends, faces = Ends(toes, roles), Faces(shells.plates)
+    ends, faces = Ends(toes, roles), shells.faces
     for index, own, at in sections.parts_of(toes, chosen):
         top, bottom = tops[index].take(own), bottoms[index].take(own)
         assert top.distances is not None

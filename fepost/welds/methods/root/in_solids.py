@@ -59,14 +59,19 @@ def on_solids(
 ) -> list[Plan]:
     """A plan for each toe on an attached plate. Each holds the line loads of the whole plate."""
     model, mm = solids.model, solids.mm
-    found = at_solid_toes(_on_surface)(solids, sections.for_search(weld), None)
+    found = solids.memo.get(
+        ("toes of roots", sections.search_key(weld)),
+        lambda: at_solid_toes(_on_surface)(solids, sections.for_search(weld), None),
+    )
     omitted = [plan for plan in found if plan.omission]
     if not (plans := [plan for plan in found if not plan.omission]):
         if nodes is not None:
             raise sections.no_joint(model, nodes)
         return omitted
-    toes = ToePoints.of(plans, weld, mm)
-    roles = as_the_job_says(roles_in_solid(solids, toes, weld), toes, weld, model)
+    key = sections.roles_key(weld)
+    toes = solids.memo.get(("points", key), lambda: ToePoints.of(plans, weld, mm))
+    roles = solids.memo.get(("roles", key), lambda: roles_in_solid(solids, toes, weld))
+    roles = as_the_job_says(roles, toes, weld, solids)
     has_bead = roles.leg > _BEAD * toes.thickness
     far_toe, far_bead = on_far_face(toes, has_bead)
     # Opposite a bead, a bare corner is the root's side of that weld, and no weld of its own.
@@ -80,7 +85,7 @@ def on_solids(
         chosen &= beside & ~(other_face & far_toe & ~has_bead & (weld.sides == 1))
     lacks_second = ~far_toe | (has_bead & ~far_bead & (weld.joint == "fillet"))
     # At a slanting end, one weld is a little longer than the other.
-    lacks_second = toes.apart(lacks_second, chosen & ~lacks_second, toes.thickness / 2)
+    lacks_second = toes.apart(chosen & lacks_second, chosen & ~lacks_second, toes.thickness / 2)
 
     is_stitch = stitches_on_a_fused_plate(toes, roles.attached, has_bead)
     # At a flush corner without a bead, a single weld may as well lie on the face without a toe.
@@ -172,11 +177,11 @@ def _levels(plan: Plan, points: Floats, mm: float) -> Floats:
 
 
 def _located(solids: Solids, positions: list[Floats]) -> list[Located]:
-    """All in one search, since each search looks at the whole mesh."""
+    """All in one search."""
     if not positions:
         return []
     position = np.concatenate(positions)
-    found = locate(solids.model.points, solids.cells, position.reshape(-1, 3))
+    found = locate(solids.model.points, solids.grids, position.reshape(-1, 3))
     ends = np.cumsum([len(part) for part in positions])[:-1]
     parts = (np.split(a.reshape(*position.shape[:2], *a.shape[1:]), ends) for a in found)
     return list(map(Located, *parts))

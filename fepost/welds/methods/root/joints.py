@@ -8,6 +8,7 @@ tell, as in a fused cruciform joint or at a corner, each plate is assessed as if
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from fepost.geometry.vectors import dot, norm
 from fepost.job.welds import Weld
 from fepost.welds.plan import Plan
 from fepost_readers.arrays import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 PARALLEL = np.cos(np.radians(15))
 ALONGSIDE = np.cos(np.radians(35))
@@ -91,6 +95,12 @@ class ToePoints:
         )
 
     @cached_property
+    def tree(self) -> "KDTree":
+        from scipy.spatial import KDTree
+
+        return KDTree(self.position)
+
+    @cached_property
     def alongside(self) -> tuple[Ints, Ints]:
         """Pairs of points in one cross-section of a joint: the nearest of each line and face."""
         from scipy.spatial import KDTree
@@ -163,9 +173,11 @@ class ToePoints:
         """The points that have none of the others within reach, nor next on their line."""
         from scipy.spatial import KDTree
 
-        gap, nearest = KDTree(self.position[others]).query(self.position)
-        same_line = np.append(self.plan[others], -1)[nearest] == self.plan
-        return np.asarray(points & ~(gap <= reach + same_line * self.spacing))
+        gap, nearest = KDTree(self.position[others]).query(self.position[points])
+        same_line = np.append(self.plan[others], -1)[nearest] == self.plan[points]
+        apart = points.copy()
+        apart[points] = ~(gap <= reach[points] + same_line * self.spacing[points])
+        return apart
 
 
 def _spacing(plan: Plan) -> Floats:

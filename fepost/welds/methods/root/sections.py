@@ -1,6 +1,6 @@
 """What solids and shells share: where the plate is cut, and the plans that come of it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -67,6 +67,16 @@ def with_thickness(plan: Plan, step: Floats, thickness: Floats) -> Plan:
 def for_search(weld: Weld) -> Weld:
     """The toe search must not take the root's `toward` for its own."""
     return weld.model_copy(update={"toward": None})
+
+
+def search_key(weld: Weld) -> Hashable:
+    """All that the toes of a root's search depend on, so that entries can share them."""
+    return weld.thickness, weld.max_element_size
+
+
+def roles_key(weld: Weld) -> Hashable:
+    """The same for their `Roles`, before the job has its say."""
+    return search_key(weld), weld.throat, weld.joint
 
 
 def forces_thickness(weld: Weld, measured: Floats) -> Floats:
