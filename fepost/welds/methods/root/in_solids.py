@@ -63,7 +63,12 @@ def on_solids(
         ("toes of roots", sections.search_key(weld)),
         lambda: at_solid_toes(_on_surface)(solids, sections.for_search(weld), None),
     )
-    omitted = [plan for plan in found if plan.omission]
+    # A ledge has no line loads, so no load can make a root of it, as it can a toe.
+    omitted = [
+        plan.leaving_out(plan.omission.reason, plan.omission.remedy)
+        for plan in found
+        if plan.omission
+    ]
     if not (plans := [plan for plan in found if not plan.omission]):
         if nodes is not None:
             raise sections.no_joint(model, nodes)
