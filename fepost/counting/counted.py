@@ -4,10 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost.counting.kernels import signals
-from fepost.counting.kernels.cycles import Cycles
 from fepost.counting.kernels.history import Layout, Loads
 from fepost.counting.kernels.miner import figures, miner_sums
+from fepost.counting.kernels.signals import count_signals
 from fepost.resistance import SNCurve
 from fepost_readers.arrays import Floats, Ints, Mask
 
@@ -39,7 +38,9 @@ class Counted:
     def miner(self, curve: SNCurve | Floats, scale: Floats) -> Floats:
         """(points, groups) Miner sums, on one curve or the figures of one for each group."""
         curves = np.array([[figures(curve)]]) if isinstance(curve, SNCurve) else curve
-        return miner_sums(self.ranges, self.counts, self.ends, scale, curves)
+        sums = np.zeros(self.extents.shape[:2])
+        miner_sums(self.ranges, self.counts, self.ends, scale, curves, sums)
+        return sums
 
     def powers(self, slope: float) -> Floats:
         """(points, groups) the sums of count * range^slope."""
@@ -61,28 +62,24 @@ class Counted:
         return replace(self, ends=np.where(points[:, None], self.ends[:, :1], self.ends))
 
 
+def count_each(unit_signals: Floats, loads: Loads, layout: Layout) -> Counted:
+    """The cycles of (points, loads) signals."""
+    cycles, ends, extents = count_signals(unit_signals, False, loads, layout)
+    return Counted(*cycles, ends, extents)
+
+
 def count_components(unit_stress: Floats, loads: Loads, layout: Layout) -> list[Counted]:
     """sigma_perp, sigma_par and tau, which share one table of cycles."""
-    cycles, ends, extents = _room((3, len(unit_stress)), loads, layout)
-    cycles = signals.count_components(unit_stress, loads, layout, cycles, ends, extents)
-    ranges, highs, counts, peaks = (column[: ends[-1, -1, -1]] for column in cycles)
-    return [Counted(ranges, highs, counts, peaks, ends[n], extents[n]) for n in range(3)]
+    every = count_each(unit_stress.mT.reshape(-1, unit_stress.shape[1]), loads, layout)
+    return [
+        replace(every, ends=every.ends[n::3].copy(), extents=every.extents[n::3]) for n in range(3)
+    ]
 
 
 def count_loops(
     unit_stress: Floats, signal: Floats, companion: Floats, loads: Loads, layout: Layout
 ) -> Counted:
     """A signal's cycles with the companion's peak in each. Both are weights, (points, 3)."""
-    cycles, ends, extents = _room((len(unit_stress),), loads, layout)
-    weights = np.stack([signal, companion], axis=1)
-    cycles = signals.count_loops(unit_stress, weights, loads, layout, cycles, ends, extents)
-    ranges, highs, counts, peaks = (column[: ends[-1, -1]] for column in cycles)
-    return Counted(ranges, highs, counts, peaks, ends, extents)
-
-
-def _room(shape: tuple[int, ...], loads: Loads, layout: Layout) -> tuple[Cycles, Ints, Floats]:
-    # A guess; the kernels make more room where they need it.
-    groups = len(layout.repeats)
-    room = int(np.prod(shape)) * (loads.samples // 16 + groups) + loads.samples
-    cycles = Cycles(*np.empty((len(Cycles._fields), room), loads.values.dtype))
-    return cycles, np.empty((*shape, groups + 1), np.int64), np.empty((*shape, groups, 2))
+    pairs = np.stack([signal, companion], axis=1) @ unit_stress.mT
+    cycles, ends, extents = count_signals(pairs.reshape(-1, pairs.shape[2]), True, loads, layout)
+    return Counted(*cycles, ends, extents)

@@ -1,13 +1,13 @@
 """The one way from a duty to its cycles. Criteria ask here, and see no samples."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from fepost.counting.counted import Counted, count_components, count_loops
-from fepost.counting.kernels import signals
-from fepost.counting.kernels.history import Layout, Loads, pack
+from fepost.counting.counted import Counted, count_components, count_each, count_loops
+from fepost.counting.kernels.history import Packed, pack
+from fepost.counting.kernels.principal import peak_principal_directions
 from fepost.counting.once import once_for_each
 from fepost.counting.sizes import (
     EXPONENTS,
@@ -33,7 +33,7 @@ class CycleCounter:
     duty: Duty
 
     @cached_property
-    def packed(self) -> tuple[Loads, Layout]:
+    def packed(self) -> Packed:
         """For kernels that count on their own, as the plane search does."""
         return pack(self.duty)
 
@@ -54,13 +54,7 @@ class CycleCounter:
 
     def signal(self, unit_signal: Floats) -> Counted:
         """The cycles of one signal at each point, from (points, loads)."""
-        # The kernel counts three signals at a time.
-        points, loads = unit_signal.shape
-        padded = np.concatenate([unit_signal, np.zeros((-points % 3, loads))])
-        parts = self.components(np.ascontiguousarray(padded.reshape(-1, 3, loads).mT))
-        ends = np.stack([part.ends for part in parts], axis=1).reshape(len(padded), -1)
-        extents = np.stack([part.extents for part in parts], axis=1).reshape(len(padded), -1, 2)
-        return replace(parts[0], ends=ends[:points], extents=extents[:points])
+        return count_each(unit_signal, *self.packed)
 
     def loops(self, unit_stress: Floats, signal: Floats, companion: Floats) -> Counted:
         """One weighted sum of the components, with the peak of another in each of its cycles."""
@@ -70,7 +64,7 @@ class CycleCounter:
         """(..., exponents) from (..., loads), of all cycles or of the (...) `most` largest."""
         flat = unit_signals.reshape(-1, unit_signals.shape[-1])
         sizes = np.empty((len(flat), len(EXPONENTS)))
-        at_once = 3 * max(SAMPLES_AT_ONCE // (3 * self.duty.samples), 1)
+        at_once = max(SAMPLES_AT_ONCE // self.duty.samples, 3)
         for start in range(0, len(flat), at_once):
             part = slice(start, start + at_once)
             if most is None:
@@ -83,13 +77,9 @@ class CycleCounter:
     def sizes_of_loads(self, slope: float) -> Floats:
         """(loads,) the size of each by itself, in a duty without FE runs."""
         (loads, layout), sizes = self.packed, np.zeros(len(self.duty.loads))
-        for first in range(0, len(loads.driven), 3):  # as the three components of one point
-            rows = slice(first, first + 3)
-            own = loads._replace(driven=loads.driven[rows], values=loads.values[rows])
-            unit = np.zeros((1, len(sizes), 3))
-            unit[0, own.driven, range(len(own.driven))] = 1
-            for load, counted in zip(own.driven, count_components(unit, own, layout), strict=False):
-                sizes[load] = counted.size(slope)[0]
+        for row, load in enumerate(loads.driven):  # so as not to superpose all the others
+            own = loads._replace(driven=np.zeros(1, np.int64), values=loads.values[row : row + 1])
+            sizes[load] = count_each(np.ones((1, 1)), own, layout).size(slope)[0]
         return sizes
 
     def estimate(self, unit_signals: Floats) -> tuple[Floats, float]:
@@ -115,7 +105,7 @@ class CycleCounter:
 
     def peak_principal_directions(self, unit_stress: Floats) -> Floats:
         """The angle from x to the first principal stress, at the moment when that is highest."""
-        return signals.peak_principal_directions(unit_stress, *self.packed)
+        return peak_principal_directions(unit_stress, *self.packed)
 
     def moments(self, unit_signals: Floats) -> tuple[Floats, Floats]:
         """Mean (points, groups, n) and covariance (points, groups, n, n) over time.

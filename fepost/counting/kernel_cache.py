@@ -23,6 +23,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _PACKAGE = Path(__file__).parents[1]
@@ -36,7 +37,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all else that numba sets up is for compiling, and takes long
         name = self._file_name(signature, context.codegen())
         for folder in _folders():
             with suppress(Exception):  # pickle and LLVM have errors of their own

@@ -5,12 +5,13 @@ that the whole duty takes, and so can guide a search. No result is taken from it
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
-from fepost.counting.kernels.history import CLOSED, RANDOM, Layout, Loads
+from fepost.counting.kernels.history import CLOSED, RANDOM, Packed
 from fepost.counting.kernels.lanes import new_signals
+from fepost.counting.kernels.records import record_times
 from fepost.counting.sizes import whitening
 from fepost.loading import Duty
 from fepost.loading.segment import WAVES
@@ -20,12 +21,11 @@ SHORT = 300  # samples of an event or between shocks that are kept whole
 RECORDS = 300  # about so many are kept of a longer stretch
 LARGEST_SHARE = 1 / 6  # of the duty's samples, for a skeleton to be worth counting
 SAMPLES_FOR_MOMENTS = 200_000
-SURE_CROSSINGS = 10  # where noise crosses a level so often on average, it does so at least once
-# Records are looked for towards the faces, edges and corners of a cube. Most hangs on them where
-# the signal is a shear in the surface, so there they are looked for all round a circle as well.
-CUBE = np.array([way for way in product((-1, 0, 1), repeat=3) if any(way)], float)
-CIRCLE = np.array([(np.cos(angle), np.sin(angle)) for angle in np.radians(range(0, 360, 10))])
+# Records are looked for in all directions of the stress. Most hangs on them where the signal is a
+# shear in the surface, so there they are looked for closely, all round a circle.
+CIRCLE = np.array([(np.cos(angle), np.sin(angle), 0) for angle in np.radians(range(0, 360, 10))])
 SHEARS = np.array([[1.0, -1, 0], [0, 0, 1]])
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,43 +34,38 @@ class Stretch:
 
     The shock's own cycle ends at its extreme. And several cycles of the noise, one within the
     other, take the shock's peak into their loops. They turn at records: peaks that top all
-    between them and the shock. Only the samples that can be records are held here.
+    between them and the shock.
     """
 
     loads: Ints
+    values: Floats
+    start: int
+    mean: Floats
     covariance: Floats
-    times: Ints
-    swings: Floats
-    """(loads, times) from the mean."""
-    least: Floats
-    """(times,) the squared swing, in deviations, that a record needs so far from the ends."""
 
-    @staticmethod
-    def of(values: Floats, loads: Ints, start: int) -> "Stretch":
-        mean, covariance = _moments(values)
-        to_round, times = whitening(covariance)[1], np.arange(values.shape[1])
-        # By Rice's formula, noise crosses a level at x deviations once in exp(x^2 / 2) periods.
-        steps = to_round @ np.diff(values[:, :SAMPLES_FOR_MOMENTS])
-        period = 2 * np.pi / steps.std(axis=1).min(initial=2).clip(1e-9)
-        least = 2 * np.log((np.minimum(times, times[::-1]) + 1) / period / SURE_CROSSINGS)
-        held = _squared_swing(values, mean, to_round) >= least
-        swings = values[:, held] - mean[:, None]
-        return Stretch(loads, covariance, start + times[held], swings, least[held])
-
-    def records(self, unit_stress: Floats) -> Ints:
-        """Their times, for any direction of this stress."""
+    def records(self, unit_stress: Floats, directions: int) -> Ints:
+        """Their times, for about so many directions of this stress."""
         unit = unit_stress[self.loads].T
-        return np.concatenate([self._records(unit, CUBE), self._records(SHEARS @ unit, CIRCLE)])
+        return self.start + np.concatenate(
+            [self._records(unit, _all_round(directions)), self._records(SHEARS @ unit, CIRCLE)]
+        )
 
     def _records(self, signals: Floats, directions: Floats) -> Ints:
-        swings = whitening(signals @ self.covariance @ signals.T)[1] @ signals @ self.swings
-        large = (swings**2).sum(axis=0) >= self.least
-        times, along = self.times[large], directions[:, : len(swings)] @ swings[:, large]
-        kept = [times[[0, -1]]]
-        for order in slice(None), slice(None, None, -1):
-            is_top = along[:, order] == np.maximum.accumulate(along[:, order], axis=1)
-            kept.append(times[order][:-1][(is_top[:, :-1] & ~is_top[:, 1:]).any(axis=0)])
-        return np.concatenate(kept)
+        to_round = whitening(signals @ self.covariance @ signals.T)[1]
+        rank = len(to_round)
+        weights = np.concatenate([to_round @ signals, np.zeros((3 - rank, len(self.loads)))])
+        directions = directions * (np.arange(3) < rank)  # a path may be flat, or a line
+        lengths = np.linalg.norm(directions, axis=1)
+        path = weights @ self.values
+        path -= (weights @ self.mean)[:, None]
+        return record_times(path, directions[lengths > 0] / lengths[lengths > 0, None])
+
+
+def _all_round(number: int) -> Floats:
+    """(number, 3) unit vectors, spread evenly along a spiral."""
+    height, bearing = 1 - (2 * np.arange(number) + 1) / number, GOLDEN_ANGLE * np.arange(number)
+    radius = np.sqrt(1 - height**2)
+    return np.stack([height, radius * np.cos(bearing), radius * np.sin(bearing)], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +74,10 @@ class Skeleton:
     """Along the packed duty."""
     stretches: list[Stretch]
 
-    def at_point(self, unit_stress: Floats, loads: Loads, layout: Layout) -> tuple[Loads, Layout]:
+    def at_point(self, unit_stress: Floats, duty: Packed, directions: int) -> Packed:
         """The duty at these times alone, and at those of the point's records."""
-        records = [stretch.records(unit_stress) for stretch in self.stretches]
+        loads, layout = duty
+        records = [stretch.records(unit_stress, directions) for stretch in self.stretches]
         times = np.unique(np.concatenate([self.times, *records]))
         values = new_signals(len(loads.values), len(times), loads.values.dtype)
         values[:, : len(times)] = loads.values[:, times]
@@ -107,7 +103,7 @@ def noise_and_skeleton(duty: Duty) -> tuple[Duty, Skeleton | None] | None:
             between = pairwise(np.r_[-1, shocks, segment.samples])
             for before, after in between if quiet or duty.transitions else ():
                 if after - before > SHORT:
-                    gaps.append((values[:, before + 1 : after], segment.loads, start + before + 1))
+                    gaps.append((segment.loads, values[:, before + 1 : after], start + before + 1))
                 else:
                     kept.append(start + np.arange(before + 1, after))
         start += segment.samples
@@ -116,7 +112,7 @@ def noise_and_skeleton(duty: Duty) -> tuple[Duty, Skeleton | None] | None:
     times = np.unique(np.concatenate(kept))
     if len(times) + RECORDS * len(gaps) > LARGEST_SHARE * duty.samples:
         return None
-    skeleton = Skeleton(times, [Stretch.of(*gap) for gap in gaps])
+    skeleton = Skeleton(times, [Stretch(*gap, *_moments(gap[1])) for gap in gaps])
     return replace(duty, segments=tuple(noise), transitions=0.0), skeleton
 
 

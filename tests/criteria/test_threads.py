@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 
-from fepost.counting.counter import CycleCounter
+from fepost.counting import counted
 from fepost.criteria import application, assessor
 from tests.criteria import cases
 from tests.criteria.test_flags import turning
@@ -13,19 +13,19 @@ from tests.criteria.test_flags import turning
 
 def test_two_threads_are_in_each_count_together(monkeypatch):
     """Two equal points need the same counts. A lock around any of them breaks the barrier."""
-    barrier, count, met = threading.Barrier(2, timeout=20), CycleCounter.components, []
+    barrier, count, met = threading.Barrier(2, timeout=20), counted.count_signals, []
     stress = [[1.0, 9.0, 0.3], [0.2, 0.0, 0.5]]
 
-    def together(counter, unit_stress):
-        if len(unit_stress) == 1:  # the fit of the sizes is for the whole duty, and made once
+    def together(signals, *arguments):
+        if len(signals) <= 3:  # the fit of the sizes is for the whole duty, and made once
             met.append(barrier.wait())
-        return count(counter, unit_stress)
+        return count(signals, *arguments)
 
     event = cases.measured(10 * cases.noise(np.random.default_rng(0), 200)[:, :2], repeats=1e5)
     cases.outcome("ec3", stress, event)  # compiles
     monkeypatch.setenv("FEPOST_THREADS", "2")
     monkeypatch.setattr(application, "PIECE_POINTS", 1)
-    monkeypatch.setattr(CycleCounter, "components", together)
+    monkeypatch.setattr(counted, "count_signals", together)
     outcome = cases.outcome("ec3", [stress, stress], event)
     assert outcome.flags["parallel-unchecked"].all()  # so the doubts have counted too
     assert len(met) >= 6

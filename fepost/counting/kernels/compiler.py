@@ -1,4 +1,8 @@
-"""How kernels are compiled."""
+"""How kernels are compiled.
+
+They make no arrays and count no references to them, which is slow to compile and slow in loops.
+Python makes all that they fill or work in.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -6,14 +10,19 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
 
 from fepost.counting.kernel_cache import KernelCache
 from fepost.counting.kernels.linking import EntryCompiler, InnerCompiler, once_for_all_constants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ALWAYS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False}
+_ALWAYS = {
+    "_nrt": False,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": False,
+}
 _INNER = {**_ALWAYS, "no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 
 
@@ -22,19 +31,14 @@ def entry_kernel(function: Function) -> Function:
 
     Only such a kernel may be called from Python.
     """
-    compiled = numba.njit(_nrt=True, pipeline_class=EntryCompiler, **_ALWAYS)(function)
+    compiled = numba.njit(pipeline_class=EntryCompiler, **_ALWAYS)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
-def array_maker(function: Function) -> Function:
-    """Makes arrays for an entry kernel, which other kernels cannot. Python runs it as it stands."""
-    return cast(Function, register_jitable(_nrt=True, **_INNER)(function))
-
-
 def kernel(function: Function, **options: Any) -> Function:
-    """For other kernels to call. It counts no references to arrays, which is slow in loops."""
-    compiled = numba.njit(_nrt=False, **{**_INNER, **options})(function)
+    """For other kernels to call."""
+    compiled = numba.njit(**{**_INNER, **options})(function)
     return cast(Function, once_for_all_constants(compiled))
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fepost.counting.kernels.compiler import array_maker, small_kernel
+from fepost.counting.kernels.compiler import small_kernel
 from fepost.counting.kernels.lanes import new_signals
 from fepost_readers.arrays import Floats, Ints
 
@@ -29,23 +29,11 @@ class Scratch(NamedTuple):
 REVERSALS, SPARE, OPENED, TURNED, EVERY_TIME = range(5)
 
 
-@array_maker
-def with_room(cycles: Cycles, used: int, needed: int) -> Cycles:
-    """The same cycles, with room for `needed` after the first `used`."""
-    if used + needed <= len(cycles.ranges):
-        return cycles
-    room = np.empty((4, 2 * used + needed), cycles.ranges.dtype)
-    for row, column in enumerate(cycles):
-        for cycle in range(used):
-            room[row, cycle] = column[cycle]
-    return Cycles(room[0], room[1], room[2], room[3])
-
-
-@array_maker
-def new_scratch(samples: int, kind: Any) -> Scratch:
+def new_scratch(samples: int, kind: Any, timed: bool = True) -> Scratch:
+    """Only a count with a companion is timed."""
     times = new_signals(5, samples, np.int32)
-    for time in range(samples):
-        times[EVERY_TIME, time] = time
+    if timed:
+        times[EVERY_TIME, :samples] = np.arange(samples, dtype=np.int32)
     return Scratch(new_signals(4, samples, kind), times)
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fepost.counting.kernels.compiler import kernel, small_kernel, vector_kernel
-from fepost.counting.kernels.lanes import new_signals
+from fepost.counting.kernels.lanes import LANES, new_signals
 from fepost.loading import Duty
 from fepost.loading.segment import WAVES, suits_single_precision
 from fepost_readers.arrays import Floats, Ints
@@ -22,7 +22,7 @@ CODES = {
     "random": RANDOM,
 }
 LONG_HISTORY = 30_000
-CACHED_SAMPLES = 1024
+CACHED_VALUES = 60_000  # of the loads, which then serve several signals
 
 Weights = tuple[float, float, float]
 """Of sigma_perp, sigma_par and tau in a signal."""
@@ -50,7 +50,10 @@ class Loads(NamedTuple):
     """(samples,) in an FE run, the load that is the sample's stress, else -1. Empty without any."""
 
 
-def pack(duty: Duty) -> tuple[Loads, Layout]:
+Packed = tuple[Loads, Layout]
+
+
+def pack(duty: Duty) -> Packed:
     """The duty as the plain arrays that kernels take."""
     segments = duty.segments
     bounds = np.cumsum([0, *(segment.samples for segment in segments)], dtype=np.int64)
@@ -80,18 +83,25 @@ def _precision(duty: Duty) -> type[np.floating[Any]]:
     return np.float32 if all(map(suits_single_precision, loads)) else np.float64
 
 
+@small_kernel
+def cached_samples(loads: Loads) -> int:
+    """So many are superposed at a time."""
+    return LANES * min(max(CACHED_VALUES // (LANES * len(loads.values)), 2), 32)
+
+
 @kernel
-def superpose(unit_stress: Floats, loads: Loads, history: Floats) -> None:
-    """history (3, samples) = sum over loads of unit stress (loads, 3) times load value."""
-    for start in range(0, loads.samples, CACHED_SAMPLES):
-        stop = min(start + CACHED_SAMPLES, loads.samples)
-        for component in range(len(history)):
-            superpose_part(unit_stress[:, component], loads, start, history[component, start:stop])
+def superpose(unit_signals: Floats, loads: Loads, history: Floats) -> None:
+    """history (signals, samples) = unit signals (signals, loads) times the load values."""
+    step = cached_samples(loads)
+    for start in range(0, loads.samples, step):
+        stop = min(start + step, loads.samples)
+        for row in range(len(unit_signals)):
+            superpose_part(unit_signals[row], loads, start, history[row, start:stop])
 
 
 @vector_kernel
 def superpose_part(unit: Floats, loads: Loads, start: int, stress: Floats) -> None:
-    """The same for one component, from the sample `start` for as long as `stress` is."""
+    """The same for one signal, from the sample `start` for as long as `stress` is."""
     for row in range(0, len(loads.values), 6):  # six at a time keep the sum in a register
         a, of_a = _load(unit, loads, row, start)
         b, of_b = _load(unit, loads, row + 1, start)

@@ -12,18 +12,15 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fepost.counting.kernels.compiler import array_maker
-
 LANES = 32
 _INDEX = ir.IntType(32)
 
 
-@array_maker
 def new_signals(number: int, samples: int, kind: Any) -> Any:
     """(number, samples + spare) unset values, in rows that start on a cache line."""
     length = (samples // LANES + 3) * LANES
     room = np.empty(number * length + LANES, kind)
-    skip = (-np.int64(room.ctypes.data) % 64) // room.itemsize
+    skip = (-room.ctypes.data % 64) // room.itemsize
     return room[skip : skip + number * length].reshape(number, length)
 
 

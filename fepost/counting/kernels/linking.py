@@ -1,4 +1,4 @@
-"""Three shortcuts in compiling, which together save over a third of its time.
+"""Shortcuts in compiling, which together save about half of its time.
 
 They lean on numba's inner workings, whose version is therefore bounded. None changes a result.
 """
@@ -12,16 +12,20 @@ from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 
 
-class _ForLinking(JITCodeLibrary):  # type: ignore[misc]
-    """LLVM code that other kernels take in, and that never runs by itself."""
+class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
+    """Optimising is left until an entry kernel is whole."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
 
-    def _finalize_final_module(self) -> None:
+class _ForLinking(_Unoptimised):
+    """LLVM code that an entry kernel takes in, and that never runs by itself.
+
+    numba would copy in all that it calls, and optimise that again, at every level of calls.
+    """
+
+    def finalize(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -33,9 +37,22 @@ class _ForLinking(JITCodeLibrary):  # type: ignore[misc]
         return SimpleNamespace(set_env=lambda name, environment: None)
 
 
-class InnerCompiler(Compiler):  # type: ignore[misc]
-    """Leaves optimising to the entry kernel. numba would do it again at every level of calls."""
+class _ForRunning(_Unoptimised):
+    """An entry kernel's code, which takes in that of every kernel below it once."""
 
+    def add_linking_library(self, library: Any) -> None:
+        if library not in self._linking_libraries:
+            super().add_linking_library(library)
+            for called in library._linking_libraries if isinstance(library, _ForLinking) else ():
+                self.add_linking_library(called)
+
+    def _optimize_final_module(self) -> None:
+        # numba's first round of passes is for counted references, of which there are none.
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class InnerCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _ForLinking(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
@@ -45,6 +62,8 @@ class EntryCompiler(Compiler):  # type: ignore[misc]
     """Compiling makes so many objects that looking for garbage among them would take a tenth."""
 
     def compile_extra(self, function: Any) -> Any:
+        self.state.library = _ForRunning(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         collects = gc.isenabled()
         gc.disable()
         try:

@@ -4,8 +4,6 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from fepost.counting.kernels.compiler import entry_kernel, small_kernel, vector_kernel
 from fepost.resistance.corrections import MeanStressRule
 from fepost.resistance.curve import REFERENCE_CYCLES, SNCurve
@@ -83,9 +81,10 @@ def _whole_power(base: float, exponent: int) -> float:
 
 
 @entry_kernel
-def miner_sums(ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves: Floats) -> Floats:
-    """(points, groups) sums. `curves` is (points or 1, groups or 1, 5); NaN scale skips a point."""
-    sums = np.zeros((ends.shape[0], ends.shape[1] - 1))
+def miner_sums(
+    ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves: Floats, sums: Floats
+) -> None:
+    """Fills (points, groups). `curves` is (points or 1, groups or 1, 5); NaN skips a point."""
     for point in range(sums.shape[0]):
         if math.isnan(scale[point]):
             continue
@@ -96,7 +95,6 @@ def miner_sums(ranges: Floats, counts: Floats, ends: Ints, scale: Floats, curves
             sums[point, group] = miner_sum(
                 ranges[start:stop], counts[start:stop], scale[point], curve
             )
-    return sums
 
 
 def credit_of(rule: MeanStressRule | None) -> Credit:

@@ -103,7 +103,7 @@ def counted_planes(detail: Detail, equation: Equation, scale: Floats) -> Floats:
 
 
 def _searched_planes(detail: Detail, unit_stress: Floats, law: DamageLaw) -> Floats:
-    found: Floats = np.zeros((detail.points, grid.RIVAL_THETA + 1))
+    found: Floats = np.zeros((detail.points, grid.COLUMNS))
     left = np.ones(detail.points, bool)
     if law.equation.counts == SHEAR and (noise := noise_law(detail.duty, law.curve.slope)):
         found, trusted = guided_planes(
@@ -111,15 +111,11 @@ def _searched_planes(detail: Detail, unit_stress: Floats, law: DamageLaw) -> Flo
         )
         left = ~trusted
     if left.any():
-        moments = np.ascontiguousarray(_guiding_moments(detail, unit_stress)[left])
-        points = unit_stress[left], detail.strength[left], moments, np.empty((left.sum(), 0, 3))
-        general = search_planes(*points, *detail.counter.packed, law)[:, 0]
+        moments = _guiding_moments(detail, unit_stress)[left]
+        points = unit_stress[left], detail.strength[left], moments
+        general = search_planes(*points, detail.counter.packed, law)
         # What the guided search has counted stands, and may be the worse.
-        guided = found[left]
-        found[left] = np.where(
-            guided[:, [grid.DAMAGE]] > general[:, [grid.DAMAGE]], guided, general
-        )
-        found[left, grid.UTILISATION] = np.maximum(guided, general)[:, grid.UTILISATION]
+        found[left] = grid.worse_of(general, found[left])
     return found
 
 
@@ -167,7 +163,9 @@ def _harmonic_plane(detail: Detail, equation: Equation, scale: Floats) -> tuple[
 
     def ranges_at(thetas: Floats, refinements: int = 7) -> Floats:
         refinements = refinements if step is None else 0
-        return harmonic_ranges(stress, np.ascontiguousarray(thetas), sines, refinements, equation)
+        worst = np.empty((4, *thetas.shape))
+        harmonic_ranges(stress, np.ascontiguousarray(thetas), sines, refinements, equation, worst)
+        return worst
 
     if equation.counts == SHEAR_ALONG_TOE:
         thetas = np.zeros((detail.points, 1))
@@ -237,12 +235,12 @@ def _scan(
         detail.strength[point],
         _damage_law(detail, equation),
     )
-    return grid.scan_planes(stress, strength, *detail.counter.packed, law, thetas, phis, directions)
+    return grid.scan_planes(stress, strength, detail.counter.packed, law, thetas, phis, directions)
 
 
 def _show_cycles(detail: Detail, equation: Equation, plane: Floats) -> None:
     stress, law = detail.unit_stress[0], _damage_law(detail, equation)
-    ranges, counts = grid.cycles_on_plane(stress, *detail.counter.packed, law, plane)
+    ranges, counts = grid.cycles_on_plane(stress, detail.counter.packed, law, plane)
     if equation.peak_weight:
         formula = "{} x (shear range + {} x peak normal stress over its loop)"
         detail.trace.note("Range of each cycle", formula, equation.factor, equation.peak_weight)

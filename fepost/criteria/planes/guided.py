@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.counting.kernels.history import Layout, Loads
+from fepost.counting.kernels.history import Packed
 from fepost.criteria.planes.candidates import Lattice, Planes, combed, joined, refined, upright
 from fepost.criteria.planes.kernels import grid
 from fepost.criteria.planes.kernels.damage import DamageLaw
-from fepost.criteria.planes.kernels.search import search_planes
+from fepost.criteria.planes.kernels.search import rate_planes
 from fepost.criteria.planes.kernels.tries import THOROUGH
 from fepost.criteria.planes.noise import FEWEST_CYCLES, NoiseLaw, PointLaw
 from fepost_readers.arrays import Floats, Ints, Mask
@@ -31,7 +31,9 @@ LEAST_REMAINDER = 0.01  # of a count, as a skeleton is never quite exact
 TOLERANCE = np.array([[0.005], [0.008]])  # of each aim, less the jumps from plane to plane
 JUMP = 0.6  # over the number of cycles that share the damage
 SURPRISE = 0.01  # of the best: a count that tops its ceiling by less has only met a jump
-BESIDE_SHOCKS = 0.08  # with more left to the noise, its small loops about a shock count too
+# The directions in which records are looked for, and the share of the damage that may then be left
+# to the noise. With more, its small loops about a shock count too, and need a closer skeleton.
+ROUGH_SKELETON, CLOSE_SKELETON = (26, 0.08), (400, np.inf)
 # With fewer cycles than this, the jumps exceed the tolerance, and every ceiling has room for them.
 SMOOTH_CYCLES, HIGH_JUMP, JUMPS_WITHIN = 150, 4.0, 0.05
 LAW_FAILS = 0.03  # beyond its usual errors, in the size
@@ -39,17 +41,22 @@ MOST_COUNTS = 100
 STEEPEST = 1.5  # times the law's power; where the damage grows faster, fewer cycles do it
 LARGEST_MEAN = 0.5  # of the size; beyond, the number of cycles matters more than their ranges
 
-Packed = tuple[Loads, Layout]
-
 
 def guided_planes(
     unit_stress: Floats, strength: Floats, duty: Packed, law: DamageLaw, noise: NoiseLaw
 ) -> tuple[Floats, Mask]:
     """(points, the columns of `grid`) the critical planes, and where they are to be trusted."""
-    skeletons = [noise.skeleton.at_point(own, *duty) for own in unit_stress if noise.skeleton]
-    expected = noise.at(unit_stress, law.equation)
-    search = _Search(unit_stress, strength, duty, law, noise, expected, skeletons)
-    return search.best_among(*search.candidates())
+    found, trusted = np.zeros((len(strength), grid.COLUMNS)), np.zeros(len(strength), bool)
+    has_shocks = noise.skeleton is not None and noise.skeleton.stretches
+    for directions, share in (ROUGH_SKELETON, CLOSE_SKELETON) if has_shocks else [CLOSE_SKELETON]:
+        if (left := ~trusted).any():
+            stress, skeleton = unit_stress[left], noise.skeleton
+            skeletons = [skeleton.at_point(own, duty, directions) for own in stress if skeleton]
+            expected = noise.at(stress, law.equation)
+            search = _Search(stress, strength[left], duty, law, noise, expected, skeletons, share)
+            planes, trusted[left] = search.best_among(*search.candidates())
+            found[left] = grid.worse_of(planes, found[left])
+    return found, trusted
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,7 @@ class _Search:
     expected: PointLaw
     skeletons: list[Packed]
     """One for each point, or none."""
+    share_of_noise: float
 
     def candidates(self) -> tuple[Planes, Floats]:
         """With their promise."""
@@ -93,7 +101,7 @@ class _Search:
 
     def best_among(self, planes: Planes, promise: Floats) -> tuple[Floats, Mask]:
         points = len(self.strength)
-        found, trusted = np.zeros((points, grid.RIVAL_THETA + 1)), np.zeros(points, bool)
+        found, trusted = np.zeros((points, grid.COLUMNS)), np.zeros(points, bool)
         tolerance = TOLERANCE - JUMP / max(self.noise.cycles, SMOOTH_CYCLES)
         # These hold only the points that are still going.
         going, best = np.arange(points), np.zeros((points, 2, 1))
@@ -103,9 +111,7 @@ class _Search:
             here = planes.chosen(choice)
             new = self._counted(going, here, self.duty)
             value = self._aims(new)
-            used = np.maximum(found[going, grid.UTILISATION], new[:, 0, grid.UTILISATION])
-            found[going] = np.where(value[:, 0] > best[:, 0], new[:, 0], found[going])
-            found[going, grid.UTILISATION], best = used, np.maximum(best, value)
+            found[going], best = grid.worse_of(found[going], new[:, 0]), np.maximum(best, value)
 
             holds = (value > 0) & (
                 value <= np.take_along_axis(ceiling, choice, 2) + SURPRISE * best
@@ -139,8 +145,7 @@ class _Search:
     @property
     def _smooth_share(self) -> float:
         """Of the damage, that the noise may do without jumps between planes that matter."""
-        has_shocks = self.noise.skeleton is not None and self.noise.skeleton.stretches
-        return min(self.noise.cycles / FEWEST_CYCLES, BESIDE_SHOCKS if has_shocks else np.inf)
+        return min(self.noise.cycles / FEWEST_CYCLES, self.share_of_noise)
 
     def _room(self, planes: Planes, counted: Planes) -> Floats:
         """By how much the law may err more on these planes, in the logarithm of the stress."""
@@ -177,8 +182,7 @@ class _Search:
         given = np.concatenate([planes.angles, planes.tilt_fraction], axis=1).mT
         if self.skeletons and duty is self.duty:
             given[..., 2] = THOROUGH  # the tilt that suits the noise is no guide
-        at_points = self.unit_stress[points], self.strength[points], np.empty((0, 4, 3))
-        return search_planes(*at_points, np.ascontiguousarray(given, float), *duty, self.law)
+        return rate_planes(self.unit_stress[points], self.strength[points], given, duty, self.law)
 
     def _aims(self, found: Floats) -> Floats:
         used = found[..., grid.UTILISATION] ** self.law.curve.slope

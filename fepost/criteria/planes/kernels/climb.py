@@ -14,10 +14,10 @@ from fepost.criteria.planes.kernels.tries import (
     THETA,
     Search,
     apart,
-    best_try,
     offset,
     try_plane,
 )
+from fepost_readers.arrays import Floats
 
 MOST_CLIMBS = 12
 AS_GOOD, NEARLY_AS_GOOD = 0.003, 0.04  # in the logarithm of the damage
@@ -31,8 +31,8 @@ def climb_all(search: Search, aim: int, spacing: float, margin: float, tolerance
         if tries[row, STATE] == PASSED_OVER:
             tries[row, STATE] = FRESH
     for _ in range(MOST_CLIMBS):
-        floor = tries[best_try(search, aim), aim] - margin
-        start = _next_start(search, aim, among, 1.5 * spacing, floor)
+        floor = tries[search.best[aim], aim] - margin
+        start = _next_start(tries, aim, among, 1.5 * spacing, floor)
         if start < 0:
             return
         if search.law.equation.counts == SHEAR:
@@ -44,8 +44,7 @@ def climb_all(search: Search, aim: int, spacing: float, margin: float, tolerance
 
 
 @kernel
-def _next_start(search: Search, aim: int, among: int, reach: float, floor: float) -> int:
-    tries = search.tries
+def _next_start(tries: Floats, aim: int, among: int, reach: float, floor: float) -> int:
     while True:
         best, best_value = -1, floor
         for row in range(among):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.counting.kernels.compiler import array_maker, kernel, vector_kernel
+from fepost.counting.kernels.compiler import kernel, vector_kernel
 from fepost.counting.kernels.cycles import Cycles, Scratch, new_scratch
 from fepost.counting.kernels.history import Layout, Loads, Weights, resolve
 from fepost.counting.kernels.lanes import new_signals
@@ -54,8 +54,20 @@ class Bench(NamedTuple):
     """(1,) the point's factor on the curve."""
 
 
-@array_maker
-def new_bench(loads: Loads, layout: Layout) -> Bench:
+class Tally(NamedTuple):
+    """The cycles that were last counted on a bench, and what it takes to rate them."""
+
+    ranges: Floats
+    peaks: Floats
+    counts: Floats
+    effective: Floats
+    """Room for the criterion's ranges."""
+    strength: float
+    law: DamageLaw
+    sin_alpha: float
+
+
+def new_bench(loads: Loads, layout: Layout, strength: float = 1.0) -> Bench:
     samples, groups, kind = loads.samples, len(layout.repeats), loads.values.dtype
     room = new_signals(5, samples, kind)
     room[3] = 0  # the peaks, which are read even where none are counted
@@ -68,7 +80,7 @@ def new_bench(loads: Loads, layout: Layout) -> Bench:
         np.zeros(groups + 1, np.int64),
         np.zeros((groups, 2)),
         room[4],
-        np.ones(1),
+        np.full(1, strength),
     )
 
 
@@ -107,82 +119,68 @@ def uses_peaks(equation: Equation) -> bool:
     return equation.peak_weight > 0 and equation.peak_floor < equation.peak_ceiling
 
 
+@kernel
+def tally_of(bench: Bench, law: DamageLaw, alpha: float) -> Tally:
+    (ranges, _, counts, peaks), effective = bench.cycles, bench.effective[: bench.ends[-1]]
+    return Tally(ranges, peaks, counts, effective, bench.strength[0], law, math.sin(alpha))
+
+
 @vector_kernel
-def effective_ranges(
-    bench: Bench, equation: Equation, sin_alpha: float, tilt: float, scale: float, limit: float
-) -> None:
-    """Fills `bench.effective` with the criterion's ranges for all loads times `scale`."""
+def damage(tally: Tally, tilt: float, scale: float, limit: float) -> float:
+    """For all loads times `scale`. It leaves the criterion's ranges in `tally.effective`."""
+    ranges, peaks, counts, effective, strength, law, sin_alpha = tally
+    equation = law.equation
     multiple = 1 - tilt if equation.counts == NORMAL else shear_multiple(sin_alpha, tilt)
-    ranges, peaks, effective = bench.cycles.ranges, bench.cycles.peaks, bench.effective
-    for cycle in range(bench.ends[-1]):
+    for cycle in range(len(effective)):
         term = peak_term(equation, scale * peaks[cycle], tilt)
         effective[cycle] = effective_range(equation, scale * multiple * ranges[cycle], term, limit)
+    return miner_sum(effective, counts, 1 / strength, law.curve) / law.allowed_sum
 
 
 @kernel
-def damage(bench: Bench, law: DamageLaw, sin_alpha: float, tilt: float, scale: float) -> float:
-    effective_ranges(bench, law.equation, sin_alpha, tilt, scale, TERM_LIMIT)
-    return effective_damage(bench, law)
-
-
-@kernel
-def effective_damage(bench: Bench, law: DamageLaw) -> float:
-    ranges, counts = bench.effective[: bench.ends[-1]], bench.cycles.counts
-    return miner_sum(ranges, counts, 1 / bench.strength[0], law.curve) / law.allowed_sum
-
-
-@kernel
-def score(bench: Bench, law: DamageLaw, sin_alpha: float, tilt: float, scale: float) -> float:
+def score(tally: Tally, tilt: float, scale: float) -> float:
     """The logarithm of the damage. Planes without any rank lower, by their largest range."""
-    done = damage(bench, law, sin_alpha, tilt, scale)
+    done = damage(tally, tilt, scale, TERM_LIMIT)
     if done > 0:
         return math.log(done)
     largest = 0.0
-    for cycle in range(bench.ends[-1]):
-        largest = max(largest, bench.effective[cycle])
-    return law.curve.slope * math.log(largest) - 1000 if largest > 0 else NOTHING
+    for cycle in range(len(tally.effective)):
+        largest = max(largest, tally.effective[cycle])
+    return tally.law.curve.slope * math.log(largest) - 1000 if largest > 0 else NOTHING
 
 
 @kernel
-def worst_tilt(
-    bench: Bench, law: DamageLaw, sin_alpha: float, scale: float, guess: float
-) -> tuple[float, float]:
+def worst_tilt(tally: Tally, scale: float, guess: float) -> tuple[float, float]:
     """The tilt of most damage as a fraction v, for sin^2 phi = v^2 steepest, and its score.
 
     With a `guess` above zero and many cycles, whose sum is smooth, one parabola is tried first.
     """
-    steepest = steepest_tilt(sin_alpha)
-    if law.equation.peak_weight == 0 or steepest < 1e-9:
-        return 1.0, score(bench, law, sin_alpha, steepest, scale)
-    if guess > 0 and bench.ends[-1] > MANY_CYCLES:
+    steepest = steepest_tilt(tally.sin_alpha)
+    if tally.law.equation.peak_weight == 0 or steepest < 1e-9:
+        return 1.0, score(tally, steepest, scale)
+    is_smooth = guess > 0 and len(tally.effective) > MANY_CYCLES
+    if is_smooth:
         step = 0.08 * guess
-        below = score(bench, law, sin_alpha, (guess - step) ** 2 * steepest, scale)
-        centre = score(bench, law, sin_alpha, guess**2 * steepest, scale)
-        beyond = score(bench, law, sin_alpha, (guess + step) ** 2 * steepest, scale)
+        below = score(tally, (guess - step) ** 2 * steepest, scale)
+        centre = score(tally, guess**2 * steepest, scale)
+        beyond = score(tally, (guess + step) ** 2 * steepest, scale)
         slope, bend = (beyond - below) / 2, 2 * centre - below - beyond
         if abs(slope) < 2 * bend < 0.5:
             return guess + step * slope / bend, centre + slope**2 / bend / 2
-    bracket = (0.0, 1.0, 0.618, score(bench, law, sin_alpha, 0.618**2 * steepest, scale))
-    for _ in range(7 if guess > 0 and bench.ends[-1] > MANY_CYCLES else 10 if guess > 0 else 20):
+    bracket = (0.0, 1.0, 0.618, score(tally, 0.618**2 * steepest, scale))
+    for _ in range(7 if is_smooth else 10 if guess > 0 else 20):
         probe = golden_probe(bracket)
-        bracket = narrow(bracket, probe, score(bench, law, sin_alpha, probe**2 * steepest, scale))
+        bracket = narrow(bracket, probe, score(tally, probe**2 * steepest, scale))
     return bracket[2], bracket[3]
 
 
 @kernel
-def log_utilisation(
-    bench: Bench,
-    law: DamageLaw,
-    sin_alpha: float,
-    tilt: float,
-    at_unit_scale: float,
-    tolerance: float,
-) -> float:
+def log_utilisation(tally: Tally, tilt: float, at_unit_scale: float, tolerance: float) -> float:
     """-log s, where s is the largest factor on the loads at which the score is at most zero."""
     if at_unit_scale == NOTHING:
         return NOTHING
-    _, _, slope, slope_after, cutoff = law.curve
-    if slope == slope_after and cutoff == 0 and is_homogeneous(law.equation):
+    _, _, slope, slope_after, cutoff = tally.law.curve
+    if slope == slope_after and cutoff == 0 and is_homogeneous(tally.law.equation):
         return at_unit_scale / slope
     low, high, place, value, gradient = -np.inf, np.inf, 0.0, at_unit_scale, slope
     for attempt in range(80):
@@ -195,7 +193,7 @@ def log_utilisation(
         if not low < following < high or (attempt > 4 and attempt % 2 and high - low < np.inf):
             following = (low + high) / 2
         following = min(following, 200.0)
-        next_value = score(bench, law, sin_alpha, tilt, math.exp(following))
+        next_value = score(tally, tilt, math.exp(following))
         secant = (next_value - value) / (following - place)
         place, value, gradient = following, next_value, secant if 0.02 < secant < 60 else slope
     return -low
@@ -208,12 +206,9 @@ def is_homogeneous(equation: Equation) -> bool:
 
 
 @kernel
-def limit_binds(bench: Bench, law: DamageLaw, sin_alpha: float, tilt: float) -> bool:
+def limit_binds(tally: Tally, tilt: float) -> bool:
     """Whether the limit on the peak term takes 1 % or more off the damage."""
-    if law.equation.peak_weight == 0:
+    if tally.law.equation.peak_weight == 0:
         return False
     # The worst plane often lies just where the limit starts, so compare with a little less.
-    effective_ranges(bench, law.equation, sin_alpha, tilt, 1.0, 0.99 * TERM_LIMIT)
-    limited = effective_damage(bench, law)
-    effective_ranges(bench, law.equation, sin_alpha, tilt, 1.0, 1e30)
-    return effective_damage(bench, law) > 1.01 * limited
+    return damage(tally, tilt, 1.0, 1e30) > 1.01 * damage(tally, tilt, 1.0, 0.99 * TERM_LIMIT)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from fepost.counting.kernels.compiler import kernel
-from fepost.criteria.planes.kernels.damage import DamageLaw, score
+from fepost.criteria.planes.kernels.damage import DamageLaw, score, tally_of
 from fepost.criteria.planes.kernels.estimate import (
     ESTIMATE,
     NODE_STEP,
@@ -27,7 +27,6 @@ from fepost.criteria.planes.kernels.tries import (
     SLANT,
     THETA,
     Search,
-    best_try,
     roughness,
     try_plane,
 )
@@ -85,8 +84,8 @@ def explore_promising(search: Search, moments: Floats, lattice: Floats) -> tuple
         doubt = spread * min(2.5 * spread, 0.5) + chance
         node = most_promising(lattice)
         hope = lattice[ESTIMATE][node] + doubt
-        utilised = tries[best_try(search, MOST_UTILISED), MOST_UTILISED] / slope
-        damaged = tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] / damage_slope
+        utilised = tries[search.best[MOST_UTILISED], MOST_UTILISED] / slope
+        damaged = tries[search.best[MOST_DAMAGE], MOST_DAMAGE] / damage_slope
         if not (hope + most > utilised or hope + most_in_damage > damaged):
             # Where the estimate is good, the tries already stand close to the summits.
             margin = (0.005 + doubt / 3) * damage_slope
@@ -101,8 +100,8 @@ def _ruled_out(search: Search, entry: Floats, damage_slope: float) -> float:
     """
     _, _, slope, slope_after, cutoff = search.law.curve
     damage_slope = 30.0 if cutoff > 0 else max(damage_slope, slope_after)
-    utilised = search.tries[best_try(search, MOST_UTILISED), MOST_UTILISED]
-    damaged = search.tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE]
+    utilised = search.tries[search.best[MOST_UTILISED], MOST_UTILISED]
+    damaged = search.tries[search.best[MOST_DAMAGE], MOST_DAMAGE]
     gap = min(
         (utilised - entry[MOST_UTILISED]) / slope, (damaged - entry[MOST_DAMAGE]) / damage_slope
     )
@@ -114,9 +113,9 @@ def _ruled_out(search: Search, entry: Floats, damage_slope: float) -> float:
 @kernel
 def _damage_slope(search: Search, entry: Floats) -> float:
     """The power of the loads with which the damage grows, on the plane last counted."""
-    sine = math.sin(alpha_of(entry[SLANT]))
-    tilt = entry[FRACTION] ** 2 * steepest_tilt(sine)
-    growth = score(search.bench, search.law, sine, tilt, 1.05) - entry[MOST_DAMAGE]
+    tally = tally_of(search.bench, search.law, alpha_of(entry[SLANT]))
+    tilt = entry[FRACTION] ** 2 * steepest_tilt(tally.sin_alpha)
+    growth = score(tally, tilt, 1.05) - entry[MOST_DAMAGE]
     return float(min(max(growth / math.log(1.05), search.law.curve.slope), 30.0))
 
 

@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from fepost.counting.kernels.compiler import entry_kernel
-from fepost.counting.kernels.history import Layout, Loads, superpose
+from fepost.counting.kernels.history import Loads, Packed, superpose
 from fepost.criteria.planes.kernels.damage import (
+    Bench,
     DamageLaw,
     count,
     damage,
-    effective_ranges,
     limit_binds,
     log_utilisation,
     new_bench,
     score,
+    tally_of,
 )
 from fepost.criteria.planes.kernels.stress import NORMAL, TERM_LIMIT
 from fepost_readers.arrays import Floats
@@ -23,52 +24,70 @@ from fepost_readers.arrays import Floats
 # power of the loads with which the damage grows, as they are given and at their limit.
 # The size is that of the criterion's ranges, for the exponent SIZE_POWER.
 THETA, ALPHA, TILT, DAMAGE, UTILISATION, LIMITED, STEEPNESS, SIZE, RIVAL_THETA = range(9)
+COLUMNS = 9
 SIZE_POWER = 4.0
 
 
-@entry_kernel
+def worse_of(one: Floats, other: Floats) -> Floats:
+    """(points, columns) the plane with more damage, or the first; and the higher utilisation."""
+    worse = np.where(other[:, [DAMAGE]] > one[:, [DAMAGE]], other, one)
+    worse[:, UTILISATION] = np.maximum(one, other)[:, UTILISATION]
+    return worse
+
+
 def scan_planes(
     unit_stress: Floats,
     strength: float,
-    loads: Loads,
-    layout: Layout,
+    duty: Packed,
     law: DamageLaw,
     thetas: Floats,
     phis: Floats,
     directions: Floats,
 ) -> Floats:
     """(thetas, phis, columns) one point's planes, each in the worst of the directions psi."""
-    bench = new_bench(loads, layout)
-    bench.strength[0] = strength
-    superpose(unit_stress, loads, bench.history)
-    planes = np.zeros((len(thetas), len(phis), RIVAL_THETA + 1))
+    planes, bench = np.zeros((len(thetas), len(phis), COLUMNS)), new_bench(*duty, strength)
+    _scan(unit_stress.T.copy(), duty[0], bench, law, thetas, phis, directions, planes)
+    return planes
+
+
+def cycles_on_plane(
+    unit_stress: Floats, duty: Packed, law: DamageLaw, plane: Floats
+) -> tuple[Floats, Floats]:
+    """The criterion's ranges and their counts on a plane that was found."""
+    phi, alpha, bench = math.asin(math.sqrt(plane[TILT])), plane[ALPHA], new_bench(*duty)
+    psi = math.atan2(math.sin(alpha), math.cos(alpha) * math.sin(phi))
+    thetas, phis, psis = np.array([[plane[THETA]], [phi], [psi]])
+    _scan(unit_stress.T.copy(), duty[0], bench, law, thetas, phis, psis, np.zeros((1, 1, COLUMNS)))
+    return bench.effective[: bench.ends[-1]], bench.cycles.counts[: bench.ends[-1]]
+
+
+@entry_kernel
+def _scan(
+    components: Floats,
+    loads: Loads,
+    bench: Bench,
+    law: DamageLaw,
+    thetas: Floats,
+    phis: Floats,
+    directions: Floats,
+    planes: Floats,
+) -> None:
+    """It leaves the ranges of the last plane that it has rated on the bench."""
+    superpose(components, loads, bench.history)
     for row, theta in enumerate(thetas):
         for column, phi in enumerate(phis):
             plane, best = planes[row, column], -np.inf
             for psi in directions:
                 # At phi = 0 the shear is cos psi tau, which psi = 0 covers.
                 alpha = math.atan2(math.sin(psi) * math.sin(phi), math.cos(psi)) if phi else 0.0
-                sine, tilt = math.sin(alpha), math.sin(phi) ** 2
                 if law.equation.counts != NORMAL or column == 0:
                     count(bench, law, theta, alpha)
-                value = score(bench, law, sine, tilt, 1.0)
-                used = math.exp(log_utilisation(bench, law, sine, tilt, value, 1e-3))
+                tally, tilt = tally_of(bench, law, alpha), math.sin(phi) ** 2
+                value = score(tally, tilt, 1.0)
+                used = math.exp(log_utilisation(tally, tilt, value, 1e-3))
                 plane[UTILISATION] = max(plane[UTILISATION], used)
                 if value > best:
                     best, plane[THETA], plane[ALPHA], plane[TILT] = value, theta, alpha, tilt
-                    plane[DAMAGE] = damage(bench, law, sine, tilt, 1.0)
-                    plane[LIMITED] = limit_binds(bench, law, sine, tilt)
+                    plane[LIMITED] = limit_binds(tally, tilt)
+                    plane[DAMAGE] = damage(tally, tilt, 1.0, TERM_LIMIT)
             plane[RIVAL_THETA] = theta
-    return planes
-
-
-@entry_kernel
-def cycles_on_plane(
-    unit_stress: Floats, loads: Loads, layout: Layout, law: DamageLaw, plane: Floats
-) -> tuple[Floats, Floats]:
-    """The criterion's ranges and their counts on a plane that was found."""
-    bench = new_bench(loads, layout)
-    superpose(unit_stress, loads, bench.history)
-    count(bench, law, plane[THETA], plane[ALPHA])
-    effective_ranges(bench, law.equation, math.sin(plane[ALPHA]), plane[TILT], 1.0, TERM_LIMIT)
-    return bench.effective[: bench.ends[-1]], bench.cycles.counts[: bench.ends[-1]]

@@ -15,7 +15,6 @@ from fepost.criteria.planes.kernels.tries import (
     SLANT,
     THETA,
     Search,
-    best_try,
     try_plane,
 )
 from fepost_readers.arrays import Floats
@@ -33,8 +32,8 @@ def scan_upright(search: Search, number: int) -> None:
 def scan_nearby(search: Search, explored: int, spacing: float, margin: float, number: int) -> None:
     """Covers the surroundings of each good try among the first `explored`, then of the best."""
     tries = search.tries
-    damaged = tries[best_try(search, MOST_DAMAGE), MOST_DAMAGE] - margin
-    utilised = tries[best_try(search, MOST_UTILISED), MOST_UTILISED] - margin
+    damaged = tries[search.best[MOST_DAMAGE], MOST_DAMAGE] - margin
+    utilised = tries[search.best[MOST_UTILISED], MOST_UTILISED] - margin
     good = 0
     for row in range(explored):
         good += tries[row, MOST_DAMAGE] >= damaged or tries[row, MOST_UTILISED] >= utilised
@@ -42,7 +41,7 @@ def scan_nearby(search: Search, explored: int, spacing: float, margin: float, nu
         if tries[row, MOST_DAMAGE] >= damaged or tries[row, MOST_UTILISED] >= utilised:
             _cover(search, tries[row], 0.65 * spacing, number * 3 // 4 // good)
     for stage in range(6):
-        best = tries[best_try(search, MOST_UTILISED if stage % 3 == 2 else MOST_DAMAGE)]
+        best = tries[search.best[MOST_UTILISED if stage % 3 == 2 else MOST_DAMAGE]]
         _cover(search, best, 0.3 * spacing * 0.55**stage, number // 24 + 2)
 
 

@@ -13,8 +13,6 @@ with the same theta and alpha have the same cycles, and one count serves every t
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from fepost.counting.kernels.compiler import entry_kernel, small_kernel
 from fepost.counting.kernels.history import Weights, dot
 from fepost_readers.arrays import Floats
@@ -100,15 +98,19 @@ def narrow(bracket: Bracket, probe: float, value: float) -> Bracket:
 
 @entry_kernel
 def harmonic_ranges(
-    stress: Floats, thetas: Floats, sines: Floats, refinements: int, equation: Equation
-) -> Floats:
+    stress: Floats,
+    thetas: Floats,
+    sines: Floats,
+    refinements: int,
+    equation: Equation,
+    worst: Floats,
+) -> None:
     """The worst tilt at each of (points, n) angles under one harmonic event, without counting.
 
     `stress` is (points, 3, 3): the mean, and the factors on sine and cosine. The search starts
-    from the rising values of sin phi in `sines`. Returns (4, points, n): the criterion's range,
-    sin phi, the shear range, and the peak term before its limit.
+    from the rising values of sin phi in `sines`. `worst` gets (4, points, n): the criterion's
+    range, sin phi, the shear range, and the peak term before its limit.
     """
-    worst = np.empty((4, thetas.shape[0], thetas.shape[1]))
     for point in range(thetas.shape[0]):
         mean, of_sine, of_cosine = stress[point, 0], stress[point, 1], stress[point, 2]
         for angle in range(thetas.shape[1]):
@@ -129,7 +131,6 @@ def harmonic_ranges(
             value, chord, term = _harmonic_range(equation, sigma, tau, peak, bracket[2])
             worst[0, point, angle], worst[1, point, angle] = value, bracket[2]
             worst[2, point, angle], worst[3, point, angle] = chord, term
-    return worst
 
 
 @small_kernel

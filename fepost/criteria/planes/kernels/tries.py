@@ -10,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.counting.kernels.compiler import kernel, small_kernel, vector_kernel
-from fepost.counting.kernels.history import SPECTRUM
+from fepost.counting.kernels.history import SPECTRUM, Packed
 from fepost.criteria.planes.kernels.damage import (
     MANY_CYCLES,
     NOTHING,
     Bench,
     DamageLaw,
+    Tally,
     count,
     is_homogeneous,
     log_utilisation,
+    new_bench,
     score,
+    tally_of,
     uses_peaks,
     worst_tilt,
 )
@@ -41,6 +44,13 @@ class Search(NamedTuple):
     tries: Floats
     tried: Ints
     """(1,) how many rows of `tries` are filled."""
+    best: Ints
+    """For each of the two aims, the row that is best so far."""
+
+
+def new_search(duty: Packed, law: DamageLaw) -> Search:
+    tries, counters = np.empty((MOST_TRIES, STATE + 1)), np.zeros(3, np.int64)
+    return Search(new_bench(*duty), law, tries, counters[:1], counters[1:])
 
 
 @kernel
@@ -53,47 +63,48 @@ def try_plane(search: Search, theta: float, slant: float, guess: float) -> int:
 @kernel
 def record_try(search: Search, theta: float, slant: float, guess: float) -> int:
     """The same for a plane whose cycles have just been counted."""
-    bench, law, sine = search.bench, search.law, math.sin(alpha_of(slant))
-    fraction, most_damage = worst_tilt(bench, law, sine, 1.0, guess)
-    grain = _grain(bench.effective[: bench.ends[-1]], bench.cycles.counts)
-    used = _highest_utilisation(bench, law, sine, fraction, most_damage, guess)
-    row = min(search.tried[0], MOST_TRIES - 1)
-    search.tried[0], entry = row + 1, search.tries[row]
-    entry[MOST_DAMAGE], entry[MOST_UTILISED] = most_damage, used * law.curve.slope
+    tally, tries, best = (
+        tally_of(search.bench, search.law, alpha_of(slant)),
+        search.tries,
+        search.best,
+    )
+    fraction, most_damage = worst_tilt(tally, 1.0, guess)
+    grain = _grain(tally.effective, tally.counts)
+    used = _highest_utilisation(tally, fraction, most_damage, guess)
+    row = min(search.tried[0], MOST_TRIES - 3)
+    while row > 0 and (row == best[0] or row == best[1]):  # the last rows are used over and over
+        row += 1
+    search.tried[0], entry = max(search.tried[0], row + 1), tries[row]
+    entry[MOST_DAMAGE], entry[MOST_UTILISED] = most_damage, used * search.law.curve.slope
     entry[THETA], entry[SLANT], entry[FRACTION] = theta, slant, fraction
     entry[GRAIN], entry[STATE] = grain, FRESH
+    for aim in range(len(best)):
+        if entry[aim] > tries[best[aim], aim]:
+            best[aim] = row
     return int(row)
 
 
 @kernel
 def _highest_utilisation(
-    bench: Bench, law: DamageLaw, sine: float, fraction: float, at_unit_scale: float, guess: float
+    tally: Tally, fraction: float, at_unit_scale: float, guess: float
 ) -> float:
     """Its logarithm over all tilts, starting from the tilt of most damage."""
+    law, steepest = tally.law, steepest_tilt(tally.sin_alpha)
     # With a fixed peak, the damage grows so slowly with the loads that small errors grow large.
-    delicate, steepest = not is_homogeneous(law.equation), steepest_tilt(sine)
+    delicate = not is_homogeneous(law.equation)
     tolerance = 1e-6 if guess == THOROUGH else 3e-4 if delicate else 1e-2
-    used = log_utilisation(bench, law, sine, fraction**2 * steepest, at_unit_scale, tolerance)
+    used = log_utilisation(tally, fraction**2 * steepest, at_unit_scale, tolerance)
     tilt_moves = delicate or guess == THOROUGH or law.curve.cutoff_range > 0
     if used == NOTHING or law.equation.peak_weight == 0 or not tilt_moves:
         return used
-    guess = THOROUGH if delicate and bench.ends[-1] <= MANY_CYCLES else guess
+    guess = THOROUGH if delicate and len(tally.effective) <= MANY_CYCLES else guess
     for _ in range(8 if delicate or guess == THOROUGH else 1):
-        tilt = worst_tilt(bench, law, sine, math.exp(-used), guess)[0] ** 2 * steepest
-        at_unit_scale, before = score(bench, law, sine, tilt, 1.0), used
-        used = max(used, log_utilisation(bench, law, sine, tilt, at_unit_scale, tolerance))
+        tilt = worst_tilt(tally, math.exp(-used), guess)[0] ** 2 * steepest
+        at_unit_scale, before = score(tally, tilt, 1.0), used
+        used = max(used, log_utilisation(tally, tilt, at_unit_scale, tolerance))
         if used < before + 1e-3:
             break
     return used
-
-
-@kernel
-def best_try(search: Search, aim: int) -> int:
-    best = 0
-    for row in range(search.tried[0]):
-        if search.tries[row, aim] > search.tries[best, aim]:
-            best = row
-    return best
 
 
 @kernel
@@ -105,7 +116,7 @@ def roughness(search: Search) -> float:
     sampled = False
     for kind in search.bench.layout.kinds:
         sampled |= kind > SPECTRUM
-    grain = search.tries[best_try(search, MOST_DAMAGE), GRAIN] ** 0.9
+    grain = search.tries[search.best[MOST_DAMAGE], GRAIN] ** 0.9
     if search.law.curve.cutoff_range > 0 or (sampled and uses_peaks(search.law.equation)):
         return float(min(1.5 * grain, 0.3))
     return float(min(0.3 * grain, 0.02)) if sampled else 0.0
