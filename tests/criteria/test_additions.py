@@ -1,9 +1,9 @@
 """Random duties, to which something is added: that may cost a point only a little of its damage.
 
-FEPOST_FUZZ_ROUNDS lengthens the trial, and -s shows its figures.
+For a longer and harder trial: python -m tests.criteria.test_additions ROUNDS
 """
 
-import os
+import sys
 
 import numpy as np
 import pytest
@@ -11,7 +11,9 @@ import pytest
 from tests.criteria import cases
 from tests.criteria.cases import harmonic, measured, outcome, samples
 
-ROUNDS, POINTS = int(os.environ.get("FEPOST_FUZZ_ROUNDS", 4)), 30
+ROUNDS, POINTS = 4, 30
+NAMES = ["iiw", "iiw-parallel", "iiw-1996", "von-mises", "principal-iiw", "eesh"]
+CURVES = [{}, {"curve": "EC3 100", "shear_curve": "EC3 80"}, {"curve": "DNV D air"}]
 
 
 def loads(rng):
@@ -25,7 +27,7 @@ def loads(rng):
     return 0.6 * sizes * cases.noise(rng, rng.integers(300, 1200))
 
 
-def with_additions(rng, values, repeats):
+def with_additions(rng, values, repeats, is_hard):
     """The same duty with each kind of addition."""
 
     def load(least, most):
@@ -40,32 +42,35 @@ def with_additions(rng, values, repeats):
         "vibration": held + np.outer((-1) ** np.arange(len(held)), load(0.02, 0.3)),
         "second part": np.vstack([values, loads(rng)]),
     }
+    if is_hard:
+        ripple = np.outer((-1) ** np.arange(6000), load(0.05, 0.35))
+        histories["long vibration"] = np.vstack([values, ripple])
     often = repeats * 10 ** rng.uniform(0, 5)
     event = harmonic(load(0.05, 1.5), load(0, 2), rng.uniform(0, 360, 3), repeats=often)
     duties = {kind: measured(history, repeats) for kind, history in histories.items()}
     return duties | {"event": [measured(values, repeats), event]}
 
 
-def shares_kept(name):
-    """The damage with an addition over that without, for all rounds, additions and points."""
+def shares_kept(name, rounds=ROUNDS, is_hard=False):
+    """The damage with an addition over that without, for all rounds, additions and points.
+
+    The hard trial takes turns with curves that have a cut-off, where no damage gives NaN.
+    """
     shares = []
-    for seed in range(ROUNDS):
+    for seed in range(rounds):
         rng = np.random.default_rng(seed)
         values, repeats = loads(rng), 10 ** rng.uniform(2, 5)
         plain = np.eye(3) * rng.uniform(0.1, 1, (POINTS // 3, 1, 3))
         stress = np.concatenate([plain, cases.random_stress(rng, POINTS - len(plain))])
-        before = outcome(name, stress, measured(values, repeats)).damage
-        for duty in with_additions(rng, values, repeats).values():
-            shares += list(outcome(name, stress, duty).damage[before > 0] / before[before > 0])
-    shares = np.array(shares)
-    lost = f"{(shares < 0.95).sum()} lose over 5 %, {(shares < 0.8).sum()} over 20 %"
-    print(f"{name}: of {len(shares)}, {lost}; lowest {shares.min():.3f}")
-    return shares
+        curves = CURVES[seed % len(CURVES)] if is_hard else {}
+        before = outcome(name, stress, measured(values, repeats), **curves).damage
+        before = np.where(before > 0, before, np.nan)
+        for duty in with_additions(rng, values, repeats, is_hard).values():
+            shares += list(outcome(name, stress, duty, **curves).damage / before)
+    return np.array(shares)
 
 
-@pytest.mark.parametrize(
-    "name", ["iiw", "iiw-parallel", "iiw-1996", "von-mises", "principal-iiw", "eesh"]
-)
+@pytest.mark.parametrize("name", NAMES)
 def test_no_point_loses_a_twentieth(name):
     assert shares_kept(name).min() > 0.95
 
@@ -73,3 +78,16 @@ def test_no_point_loses_a_twentieth(name):
 def test_mwcm_loses_a_fifth_at_few_points():
     """Its plane jumps where two tie, as it does under constant amplitude."""
     assert (shares_kept("mwcm") < 0.8).mean() < 0.01
+
+
+if __name__ == "__main__":
+    # Near a cut-off, a step that shortens the largest cycles lowers even a plain Miner sum, such
+    # as that of `ec3`. That loss is real, so it is not held against the others.
+    trial = {"rounds": int(sys.argv[1]), "is_hard": True}
+    plain = shares_kept("ec3", **trial)
+    print(f"plain Miner sum: lowest share {np.nanmin(plain):.2f}")
+    for name in [*NAMES, "mwcm"]:
+        kept = shares_kept(name, **trial) / np.fmin(plain, 1)
+        kept = kept[np.isfinite(kept)]
+        counts = f"{len(kept)} | {(kept < 0.95).sum()} | {(kept < 0.8).sum()}"
+        print(f"| `{name}` | {counts} | {kept.min():.2f} |")
