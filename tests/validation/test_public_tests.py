@@ -39,7 +39,8 @@ def unsafe(predictions, criterion, **wanted):
 
 @pytest.fixture(scope="module")
 def page():
-    return (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    docs, pages = Path(__file__).parents[2] / "docs", ("validation", "maintainers/verification")
+    return "".join((docs / f"{name}.md").read_text(encoding="utf-8") for name in pages)
 
 
 def multiaxial_rows(folder):
