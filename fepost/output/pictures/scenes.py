@@ -51,7 +51,8 @@ class RunScenes:
             raise InputError(problem, "Choose another field, or a criterion such as principal.")
         if field == "stress_range" and len(combined.criteria) > 1:
             # The criterion that governs may have none.
-            by = "largest of " + readable.first_few(_with_a_range(combined), 2)
+            names = _with_a_range(combined)
+            by = "largest of " * (len(names) > 1) + readable.first_few(names, 2)
         normals = combined.planes()[self._placed] if planes else None
         if normals is not None and np.isnan(normals).all():
             problem = f"there are no critical planes by {combined.by}"
@@ -74,6 +75,7 @@ class RunScenes:
             for zone, text in texts.items()
             if zone.weld.points.nodes is not None
         ]
+        spots += self._joints()[: min(labels, 3)]
         levels = scale.levels(values, combined.status)[self._placed]
         title = f"{scale.title.partition(' [')[0]}, {by}"
         mm = millimetres(self.data)
@@ -82,6 +84,14 @@ class RunScenes:
         )
         is_withheld = any(weld.withheld for weld in self.data.welds)
         return replace(scene, unknown="not shown safe") if is_withheld else scene
+
+    def _joints(self) -> list[Spot]:
+        """Those that are not assessed have no points, and would look like no weld."""
+        joints, reach = {}, 0.1 * self.body.size
+        for line in (line for line in self.data.left_out if line.needs_check):
+            text = f"not assessed\nline {line.line}"
+            joints[line.line] = Spot(text, "unknown", np.array(line.position), np.eye(3), reach)
+        return list(joints.values())
 
     def _label(self, zone: Zone, text: str) -> Spot:
         text += f"\nnode {readable.shortened(zone.node, 24)}"

@@ -15,9 +15,11 @@ from hypothesis import strategies as st
 from scipy.ndimage import binary_erosion
 
 from fepost.output.pictures.body import Body
+from fepost.output.pictures.scenes import RunScenes
 from fepost.output.report import page as report
 from fepost.output.web import outside, results
 from fepost.output.web.thinning import thinned
+from fepost.result.combined import Combined
 from fepost.welds.left_out import LeftOut
 from tests.output.results import plate, result_of, verdict_pixels
 from tests.output.web.browser import at_rest, on_screen, opened, picture
@@ -147,6 +149,13 @@ def test_a_checker_reads_the_result_with_the_mouse(tmp_path):
         assert verdict_pixels(image[int(y - box["y"]), int(x - box["x"])])["fail"] == 1
         assert verdict_pixels(image)["pass"] == 0
         assert "1.300" in told(corners[2])
+
+
+def test_the_pictures_for_print_label_a_joint_that_is_not_assessed_too():
+    spots = RunScenes(Combined.of(two_criteria())).scene("life").spots
+    assert [(s.kind, s.position.tolist()) for s in spots if "line 3" in s.text] == [
+        ("unknown", [0, 0, 0])
+    ]
 
 
 def unpacked(html):
