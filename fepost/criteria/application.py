@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
 import numpy as np
 
 from fepost.criteria.assessor import Assessor
-from fepost.criteria.criterion import Rating
+from fepost.criteria.criterion import Rating, worst_of
+from fepost.criteria.events_alone import Alone
 from fepost.criteria.outcome import Outcome
 from fepost.criteria.roots.directions import DIRECTIONS
 from fepost.criteria.roots.rating import rate_root, root_settings
@@ -23,7 +25,8 @@ from fepost_readers.notes import Note
 
 PIECE_SAMPLES = 10_000_000  # points times samples in one piece
 PIECE_POINTS = 4096
-AHEAD_POINTS = 512
+AHEAD_POINTS, AHEAD_EVENTS = 512, 20
+AHEAD_SHARE = 0.75  # of the work, as the progress shows it
 LARGEST_STRESS = 1e15  # MPa; the powers of much more would overflow
 LARGEST_GRID_WORK = 1e11  # planes times directions times samples at one point
 
@@ -47,7 +50,7 @@ def apply_criterion(
     assessor = Assessor(applied(name), duty, weld, job)
     usable = np.flatnonzero(np.isfinite(stress).all(axis=(1, 2)))
     _refuse_the_impossible(assessor, stress, usable)
-    report = progress or (lambda done: None)
+    report, in_pieces = _in_whole_points(progress), 1 - AHEAD_SHARE * bool(assessor.events_ahead)
     report(len(stress) - len(usable))
 
     def rate(piece: Ints, ahead: Rating | None) -> tuple[Ints, Rating]:
@@ -56,34 +59,55 @@ def apply_criterion(
         return piece, assessor.rate(stress[piece], thickness[piece], ahead=ahead)
 
     ratings = []
-    for pieces in _batches(assessor, stress, thickness, usable):
+    for pieces in _batches(assessor, stress, thickness, usable, report):
         for piece, rating in _in_threads(lambda task: rate(*task), pieces):
             ratings.append((piece, rating))
-            report(len(piece))
+            report(in_pieces * len(piece))
     return outcome_of(assessor, ratings, thickness)
 
 
+def _in_whole_points(progress: Callable[[int], object] | None) -> Callable[[float], None]:
+    done = 0.0
+
+    def report(more: float) -> None:
+        nonlocal done
+        before, done = done, done + more
+        if progress:
+            progress(round(done) - round(before))
+
+    return report
+
+
 def _batches(
-    assessor: Assessor, stress: Floats, thickness: Floats, usable: Ints
+    assessor: Assessor,
+    stress: Floats,
+    thickness: Floats,
+    usable: Ints,
+    report: Callable[[float], None],
 ) -> Iterator[list[tuple[Ints, Rating | None]]]:
     """Lists of pieces of the points, each with its worst event alone if there are many events.
 
     The more events, the smaller the pieces. To go through all events for each piece would take
     a time that grows with their square, so the events alone have larger pieces of their own.
     """
-    size = _piece_size(assessor, assessor.duty)
-    if not assessor.rates_events_ahead:
+    size, events = _piece_size(assessor, assessor.duty), assessor.events_ahead
+    if not events:
         yield [(usable[part], None) for part in _slices(len(usable), size)]
         return
-    longest = max(
-        (counter.duty for counter, _ in assessor.events_alone), key=lambda own: own.samples
-    )
+    longest = max((event.counter.duty for event in events), key=lambda own: own.samples)
     larger = min(_piece_size(assessor, longest), max(size, AHEAD_POINTS))
+    lots = [events[part] for part in _slices(len(events), AHEAD_EVENTS)]
     groups = [usable[part] for part in _slices(len(usable), larger)]
+
+    def worst_alone(task: tuple[Ints, list[Alone]]) -> Rating:
+        return assessor.worst_alone(task[1], stress[task[0]], thickness[task[0]])
+
     for turn in _slices(len(groups), _threads()):
-        worst = _in_threads(
-            lambda group: assessor.worst_event_alone(stress[group], thickness[group]), groups[turn]
-        )
+        tasks, ratings = list(product(groups[turn], lots)), []
+        for (group, _), rating in zip(tasks, _in_threads(worst_alone, tasks), strict=True):
+            ratings.append(rating)
+            report(AHEAD_SHARE * len(group) / len(lots))
+        worst = [worst_of(ratings[own]) for own in _slices(len(tasks), len(lots))]
         yield [
             (group[part], ahead.at(part))
             for group, ahead in zip(groups[turn], worst, strict=True)

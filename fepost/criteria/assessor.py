@@ -1,8 +1,8 @@
 """One criterion set up for one weld and duty, ready for any of its points."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,13 @@ from fepost.criteria.choice import Choice
 from fepost.criteria.criterion import Criterion, Rating, either, worst_of
 from fepost.criteria.detail import PAR, PERP, TAU, Detail
 from fepost.criteria.doubts import second_looks
+from fepost.criteria.events_alone import (
+    Alone,
+    could_govern,
+    duties_alone,
+    under_each,
+    with_events_alone,
+)
 from fepost.criteria.peening import gains_nothing
 from fepost.criteria.proportionality import path_shape
 from fepost.criteria.surface_axes import turned, turned_to_main_stress
@@ -62,15 +69,15 @@ class Assessor:
         return CycleCounter(self.duty.merged)
 
     @cached_property
-    def events_alone(self) -> list[tuple[CycleCounter, Resistance]]:
-        """The duties whose damage the whole one must not hide, each with its rules."""
-        whole, duties = self.counter.duty, list[Duty]()
-        if self.criterion.checks_events_alone and len(whole.events) > 1:
-            duties += whole.each_alone
-        if self.criterion.checks_sines_alone and not whole.constant_amplitude:
-            sines = [duty for duty in whole.each_alone if CycleCounter(duty).is_sine]
-            duties += [replace(duty, constant_amplitude=True) for duty in sines]
-        return [(CycleCounter(duty), self._resistance_under(duty)) for duty in duties]
+    def events_alone(self) -> tuple[list[Alone], list[Alone]]:
+        """Those that are rated only where they could govern, and those that always are."""
+        events, sines = (
+            [Alone(CycleCounter(duty), self._resistance_under(duty)) for duty in duties]
+            for duties in duties_alone(self.criterion, self.counter.duty)
+        )
+        if self.options.comparison_value is None or self.options.neglect_shear:
+            return [], events + sines
+        return events, sines
 
     @cached_property
     def load_sizes(self) -> Floats | None:
@@ -115,15 +122,16 @@ class Assessor:
         )
 
     @property
-    def rates_events_ahead(self) -> bool:
-        """Whether `rate` takes what `worst_event_alone` gives: where one stress meets one curve."""
+    def events_ahead(self) -> list[Alone]:
+        """Those whose worst `rate` takes as given: many, where one stress meets one curve."""
         is_plain = self.resistance.peening is None and not method_of(self.weld).has_throat
-        return is_plain and len(self.events_alone) > MANY_EVENTS
+        always = self.events_alone[1]
+        return always if is_plain and len(always) > MANY_EVENTS else []
 
-    def worst_event_alone(self, stress: Floats, thickness: Floats) -> Rating:
+    def worst_alone(self, events: list[Alone], stress: Floats, thickness: Floats) -> Rating:
         with np.errstate(all="ignore"):
             detail = self.in_own_axes(self.detail(stress, thickness, Trace()))[0]
-            return worst_of([self.criterion.evaluate(part) for part in self._each_alone(detail)])
+            return worst_of(list(map(self.criterion.evaluate, under_each(detail, events))))
 
     def rate(
         self,
@@ -134,7 +142,7 @@ class Assessor:
     ) -> Rating:
         """With all its flags, and the measure of non-proportionality.
 
-        `ahead` is the worst event alone at these points, if that is known and no trace is kept.
+        `ahead` is the worst of `events_ahead` at these points, if it is known and no trace is kept.
         """
         trace = trace or Trace()
         detail = self.detail(stress, thickness, trace)
@@ -182,30 +190,10 @@ class Assessor:
             return replace(detail, unit_stress=stress * self.stress_factor)
         return detail.with_parallel
 
-    def _each_alone(self, detail: Detail) -> Iterator[Detail]:
-        """One at a time, since each keeps its cycles."""
-        for counter, resistance in self.events_alone:
-            yield replace(detail.untraced, counter=counter, resistance=resistance)
-
     def _worst_with_each_event_alone(self, detail: Detail, ahead: Rating | None) -> Rating:
-        whole = self.criterion.evaluate(detail)
-        if not self.events_alone:
+        whole, (bounded, always) = self.criterion.evaluate(detail), self.events_alone
+        if not bounded and not always:
             return whole
-        alone = [ahead] if ahead else list(map(self.criterion.evaluate, self._each_alone(detail)))
-        worst = worst_of([whole, *alone])
-        governs = worst.damage > 1.0001 * whole.damage
-        if detail.trace.kept and governs[0]:
-            parts = list(self._each_alone(detail))
-            part = parts[int(np.argmax([rating.damage[0] for rating in alone]))]
-            detail.trace.lines.clear()
-            detail.trace.spectra.clear()
-            detail.trace.note(
-                f"Event {part.duty.events[0]} alone",
-                "governs; with the whole duty, the damage would be {}",
-                whole.damage,
-            )
-            self.criterion.evaluate(replace(part, trace=detail.trace))
-        measure = whole.non_proportionality
-        return replace(
-            worst, non_proportionality=measure, flags={**worst.flags, "event-alone": governs}
-        )
+        events = list(compress(bounded, could_govern(detail, whole))) if bounded else []
+        events += [] if ahead else always
+        return with_events_alone(self.criterion, detail, whole, events, ahead)
