@@ -158,12 +158,12 @@ def cut_into_plates(mesh: ShellMesh) -> Plates:
 
 def _fold_angles(mesh: ShellMesh) -> Floats:
     """(pairs,) degrees between the two cells' normals on their common edge."""
-    loose = mesh.surface(mesh.position(), mesh.ordered(np.zeros(len(mesh.sizes), bool)))
-    corner = places(loose.start, len(loose.points))
-    start, end = corner[mesh.sides[:2]]
-    normals, folds = loose.corner_normals, np.empty(len(mesh.opposed))
+    slots = np.arange(len(mesh.used), dtype=INDEX).reshape(-1, WIDTH)
+    normals = mesh.surface(mesh.position(), slots).face_normals()
+    width, folds = normals.shape[1], np.empty(len(mesh.opposed))
     for at in batches(len(folds)):
-        sides = mesh.pairs[:, at]
-        first, second = unit(normals[start[sides]] + normals[end[sides]])
+        cell, place = np.divmod(mesh.sides[:2, mesh.pairs[:, at]], WIDTH)
+        start, end = normals.reshape(-1, 3).take(width * cell + place, axis=0)
+        first, second = unit(start + end)
         folds[at] = angle(first, np.where(mesh.opposed[at, None], -second, second))
     return folds

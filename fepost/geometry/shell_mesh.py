@@ -77,7 +77,7 @@ class ShellMesh:
 
     def position(self) -> Floats:
         """(slots, 3) the same of all."""
-        position: Floats = self.model.points[self.nodes[0]]
+        position: Floats = self.model.points.take(self.nodes[0], axis=0)
         for at in self._expanded_slots():
             position[at] = self.position_of(at)
         return position

@@ -111,7 +111,7 @@ class Skin:
     @cached_property
     def sector(self) -> Ints:
         """(corners,) numbered from 0."""
-        smooth = np.flatnonzero(~self.crease)
+        smooth = np.flatnonzero(~self.crease).astype(self.surface.twin.dtype)
         root = components(len(self.crease), smooth, following(self.surface.twin[smooth]))
         return renumbered(root)
 

@@ -92,14 +92,19 @@ class Surface:
         """(half-edges,) whether it lies between two faces, and not inside one."""
         return np.asarray((self.twin < 0) | (self.face_of != self.face_of[self.twin]))
 
+    def face_normals(self) -> Floats:
+        """(faces, most nodes, 3) the normal of each face at each of its nodes."""
+        normals = np.zeros((len(self.faces), self.sizes.max(), 3))
+        for shape, faces in self._by_shape(np.arange(len(self.faces))):
+            nodes = self._unrippled.take(self.faces[faces, : len(shape.nodes)], axis=0)
+            axes = shape.gradients(shape.nodes).reshape(-1, len(shape.nodes)) @ nodes
+            normals[faces, : len(shape.nodes)] = unit(np.cross(axes[:, ::2], axes[:, 1::2]))
+        return normals
+
     @cached_property
     def corner_normals(self) -> Floats:
         """(corners, 3) the normal of the corner's own face."""
-        normals = np.zeros((len(self.faces), self.sizes.max(), 3))
-        for shape, faces in self._by_shape(np.arange(len(self.faces))):
-            nodes = self._unrippled[self.faces[faces, : len(shape.nodes)]]
-            axes = shape.gradients(shape.nodes).reshape(-1, len(shape.nodes)) @ nodes
-            normals[faces, : len(shape.nodes)] = unit(np.cross(axes[:, ::2], axes[:, 1::2]))
+        normals = self.face_normals()
         corners = self.face_of * normals.shape[1] + self.slot
         return np.asarray(normals.reshape(-1, 3).take(corners, axis=0))
 

@@ -203,6 +203,7 @@ def _checked(points: WeldPoints, measures: Mapping[str, Floats]) -> WeldPoints:
     flags = {name: mask for name, mask in points.flags.items() if np.count_nonzero(mask)}
     if thickness_warnings := implausible_thickness(points):
         flags["wrong-units"] = np.ones(len(points.labels), bool)
-    points = replace(points, flags=flags)
+    if flags.keys() != points.flags.keys() or thickness_warnings:
+        points = replace(points, flags=flags)
     warnings = (*thickness_warnings, *flag_warnings(points, measures))
     return replace(points, warnings=points.warnings + warnings) if warnings else points

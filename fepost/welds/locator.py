@@ -27,7 +27,7 @@ class Locator:
     def __init__(self, model: FEModel, mm: float) -> None:
         model.require_mesh()
         self.model, self.mm = model, mm
-        self.parts, self._searches = Parts(model, mm), Memo()
+        self.parts, self._searches, self._labels = Parts(model, mm), Memo(), Memo()
 
     def of_all(self, welds: Sequence[Weld], progress: Progress = silent) -> list[Plan]:
         """In the order of the job. Named welds keep their nodes, and then earlier searches.
@@ -121,7 +121,9 @@ class Locator:
         points = plan.points
         line = plan.line if weld.nodes == AUTO and method_of(weld).is_weld else None
         distance = None if points.distance is None else points.distance - points.distance.min()
-        labels = self.model.labels_of(plan.nodes)
+        # Both faces of a shell have the same nodes, and a million labels take 70 MB.
+        nodes = plan.nodes.astype(np.intp)
+        labels = self._labels.get(nodes.tobytes(), lambda: self.model.labels_of(nodes))
         kind = "" if line is None else kind_of(plan)
         points = replace(points, line=line, kind=kind, labels=labels, distance=distance)
         return replace(plan, points=points.named())

@@ -122,10 +122,11 @@ def _extrapolated(
     position = np.where(paths.reached[..., None], paths.position, paths.end[:, None]).reshape(-1, 3)
     spots = surface.spots(facets, position)
     normal = skin.normals_within(facets, position).reshape(count, -1, 3)
+    used = slice(surface.sizes[spots.faces].max())  # the other slots have no weight
     plan = Plan(
         points=toe_points(skin, toes, weld, thickness, mm),
-        rows=surface.faces[spots.faces].reshape(*distances.shape, -1),
-        shape=spots.weights.reshape(*distances.shape, -1),
+        rows=surface.faces[spots.faces, used].reshape(*distances.shape, -1),
+        shape=spots.weights[:, used].copy().reshape(*distances.shape, -1),
         frames=frames(toes.frames[:, None, 1], normal),
         valid=np.ones(count, bool),
         weights=np.array(rule.weights, float),

@@ -126,10 +126,10 @@ class Shells:
         edges = plates.edge[toes.half_edges]
         points = np.flatnonzero(kept & member[plates.joint[toes.nodes]])
         parts = [points[part] for part in split_by(toes.line[points])]
-        for part, side in zip(parts, reading.sides(toes, parts), strict=True):
+        for part, side in zip(parts, reading.sides(toes, parts, "junction"), strict=True):
             yield replace(
                 side,
-                plan=replace(side.plan, line=int(line[edges[part[0]]])).of_kind("junction"),
+                plan=replace(side.plan, line=int(line[edges[part[0]]])),
                 # A plate that is read in line with the weld's end lies outside it.
                 in_weld=side.in_weld & ~is_tip[part],
                 ends_on_solid=bool(self.mesh.on_solid[edges[part]].any()),

@@ -36,7 +36,7 @@ class Reading:
     def plates(self) -> Plates:
         return self.faces.plates
 
-    def sides(self, toes: Toes, parts: Sequence[Ints]) -> list[Side]:
+    def sides(self, toes: Toes, parts: Sequence[Ints], kind: str = "") -> list[Side]:
         """One for each part of the toes' points."""
         measured = self.mm * self.plates.thickness[toes.nodes]
         cells = self.plates.skin.surface.face_of[toes.half_edges]
@@ -50,7 +50,7 @@ class Reading:
         plan = self.read(
             self.plates, toes, self.weld, thickness_in_use(self.weld, measured), self.mm
         )
-        plan = self.faces.without_s3(plan.checking_thickness(measured))
+        plan = self.faces.without_s3(plan.checking_thickness(measured)).of_kind(kind)
         in_weld = self.rows.hold(self.plates, toes) if self.rows else np.zeros(len(cells), bool)
         return [
             Side(one, self.faces, cells[part], in_weld[part])

@@ -102,8 +102,8 @@ def _areas(plates: Plates) -> Floats:
     surface = plates.skin.surface
     points, corners = surface.points, surface.faces
     last = np.where(surface.corner_counts == 4, corners[:, 3], corners[:, 0])
-    diagonals = points[corners[:, 2]] - points[corners[:, 0]], points[last] - points[corners[:, 1]]
-    return sum_by(plates.plate, norm(np.cross(*diagonals)) / 2, len(corners))
+    a, b, c, d = (points.take(nodes, axis=0) for nodes in (*corners.T[:3], last))
+    return sum_by(plates.plate, norm(np.cross(c - a, d - b)) / 2, len(corners))
 
 
 class _Meeting:
