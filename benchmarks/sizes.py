@@ -1,7 +1,7 @@
 """How time grows with the number of welds and events, and what a batch takes on the disk.
 
-Run `python -m benchmarks.sizes` in the checkout, or with a kind and a count. Times are processor
-time, without start-up and compiling.
+Run `python -m benchmarks.sizes` in the checkout, or with a kind and a count; `whole-shell 1e6`
+is not among the defaults. Times are processor time, without start-up and compiling.
 """
 
 import os
@@ -14,14 +14,18 @@ from pathlib import Path
 import numpy as np
 
 import fepost
-from benchmarks.welds import panel_of
+from benchmarks.welds import LOADS as SHELL_LOADS
+from benchmarks.welds import grillage, panel_of, peak_memory, random_stress
 from fepost.job import Weld
+from fepost.output.files import write_folder
 from fepost.output.report import write_report
 from fepost.welds import find_welds
 from fepost_readers.model import Step, Stress
 
 TUBE_FLANGE = Path(__file__).parents[1] / "sample_models/tube_flange/job.toml"
 LOADS = ("a", "b")
+TOES = {"name": "toe", "method": "hot-spot", "nodes": "auto"}
+ROOTS = {"method": "root", "throat": 4, "sides": 2}
 UNIT_STRESS = np.array([[1, 0.3, 0, 0.2, 0, 0], [0.2, 0.5, 0, 1, 0, 0]])
 
 
@@ -36,32 +40,50 @@ def measured(number):
     return {"name": f"event {number}", "repeats": 1e3, "history": history}
 
 
-def on_panel(toes, named=False, events=None):
-    """A job and its model: a strip with so many toes on its plate, and as many on its webs."""
-    model = panel_of("hex8", toes // 2, 6)
-    welds = [{"name": "toe", "method": "hot-spot", "nodes": "auto"}]
-    on_plate = [
-        found.nodes
-        for found in find_welds(model, Weld(**welds[0]), 1.0)
-        if not found.position[:, 2].any()
-    ]
+def on_panel(toes, named=None, events=None):
+    """A job and its model: a strip with so many toes on its plate, and as many on its webs.
+
+    With `named`, each toe on the plate is a node set and has an entry with these keys.
+    """
+    model, welds = panel_of("hex8", toes // 2, 6), [TOES]
     if named:
-        sets = {f"TOE{number}": nodes for number, nodes in enumerate(on_plate)}
-        model = replace(model, node_sets=sets)
-        welds = [{"name": name, "method": "hot-spot", "nodes": name} for name in sets]
+        found = find_welds(model, Weld(**TOES), 1.0)
+        model, welds = with_sets(model, [f for f in found if not f.position[:, 2].any()], named)
     stress = 1 + 0.1 * np.sin(model.points[:, :1] / 500 + np.arange(6))
-    model = replace(
-        model,
-        steps=tuple(Step(number, fields=("S",)) for number in (1, 2)),
-        decode=lambda step, field: Stress(nodal=stress * UNIT_STRESS[step.number - 1]),
-    )
+    return solved(model, welds, lambda load: Stress(nodal=stress * UNIT_STRESS[load]), events)
+
+
+def on_shells(lines):
+    """A grillage with at least so many lines, each of which is a node set."""
+    model = grillage(1.4 * (30 * np.ceil((lines / 3) ** 0.5)) ** 2)
+    found = {weld.line: weld for weld in find_welds(model, Weld(**TOES), 1.0)}
+    model, welds = with_sets(model, list(found.values())[:lines], TOES)
+    return solved(model, welds, lambda load: random_stress(model, np.random.default_rng(load)))
+
+
+def whole_shell(nodes):
+    """The grillage of benchmarks/welds.py under its six loads."""
+    model, loads = grillage(nodes), [f"F{number}" for number in range(SHELL_LOADS)]
+    event = {"name": "rig", "repeats": 2e6, "loads": {name: {"amplitude": 5} for name in loads}}
+    rng = np.random.default_rng(1)
+    return solved(model, [TOES], lambda load: random_stress(model, rng), [event], loads)
+
+
+def with_sets(model, found, keys):
+    sets = {f"TOE{number}": weld.nodes for number, weld in enumerate(found)}
+    return replace(model, node_sets=sets), [keys | {"name": name, "nodes": name} for name in sets]
+
+
+def solved(model, welds, stress_of, events=None, loads=LOADS):
+    """The job, and the model with a step for each load."""
+    steps = tuple(Step(number, fields=("S",)) for number in range(1, len(loads) + 1))
     job = fepost.Job(
         model={"units": "mm-MPa"},
-        loads={name: {"step": number} for number, name in enumerate(LOADS, 1)},
+        loads={name: {"step": number} for number, name in enumerate(loads, 1)},
         events=events or [harmonic(1)],
         welds=welds,
     )
-    return job, model
+    return job, replace(model, steps=steps, decode=lambda step, _: stress_of(step.number - 1))
 
 
 def given(count):
@@ -72,36 +94,45 @@ def given(count):
 
 KINDS = {
     "given": ("`[[welds]]` entries with given stress", given),
-    "named": ("`[[welds]]` entries on node sets", lambda count: on_panel(count, named=True)),
+    "named": ("`[[welds]]` entries on node sets of solids", lambda count: on_panel(count, TOES)),
+    "roots": ("The same as roots", lambda count: on_panel(count, ROOTS)),
+    "shells": ("`[[welds]]` entries on node sets of shells", on_shells),
     "auto": ('Toes that one "auto" entry finds', lambda count: on_panel(count // 2)),
     "harmonic": ("Harmonic events", lambda n: on_panel(10, events=list(map(harmonic, range(n))))),
     "measured": ("Measured events", lambda n: on_panel(10, events=list(map(measured, range(n))))),
+    "whole-shell": ("Shell grillage", whole_shell),
 }
 
 
 def measure(kind, count):
-    """Seconds to assess, to write and to report; and the longest time without progress."""
+    """Seconds to assess, write, report and open, and the longest without a call of `progress`.
+
+    The memory is the process's peak before the report, and at the end.
+    """
     job, model = KINDS[kind][1](count)
-    calls = [(time.process_time(), "")]
+    calls, ends = [(time.process_time(), "")], [time.process_time()]
 
     def progress(stage, *_):
         calls.append((time.process_time(), stage))
 
     with tempfile.TemporaryDirectory() as folder:
         result = fepost.run(job, model=model, progress=progress)
-        progress("Writing results")
-        assessed = calls[-1][0]
-        result.write(folder, report=False)
-        progress("Writing the report")
-        written = calls[-1][0]
-        write_report(result, Path(folder))
+        ends.append(time.process_time())
+        write_folder(result, Path(folder), report=True, progress=progress)
+        ends.append(time.process_time())
+        memory = peak_memory()
+        write_report(result, Path(folder), progress)
+        ends.append(time.process_time())
         progress("")
+        counts = f"{len(result.welds)} welds, {len(job.events)} events"
+        del result
+        fepost.Result.open(folder)
+        ends.append(time.process_time())
     gaps = np.diff([moment for moment, _ in calls])
-    times = np.diff([calls[0][0], assessed, written, calls[-1][0]])
     silence = f"{gaps.max():.1f} s ({calls[gaps.argmax()][1]})"
-    counts = f"{len(result.welds)} welds, {len(job.events)} events"
-    seconds = " | ".join(f"{t:.1f} s" for t in times)
-    return f"| {KINDS[kind][0]} | {counts} | {seconds} | {silence} |"
+    seconds = " | ".join(f"{t:.1f} s" for t in np.diff(ends))
+    peaks = f"{memory:.2f} / {peak_memory():.2f} GB"
+    return f"| {KINDS[kind][0]} | {counts} | {seconds} | {peaks} | {silence} |"
 
 
 def batch_sizes(count):
@@ -119,13 +150,13 @@ def batch_sizes(count):
 
 if __name__ == "__main__":
     os.environ["FEPOST_OPENGL"] = "0"  # or another process would draw the pictures, uncounted
-    for kind in sys.argv[1:2] or [*KINDS, "batch"]:
-        counts = list(map(int, sys.argv[2:]))
+    for kind in sys.argv[1:2] or [*list(KINDS)[:-1], "batch"]:
+        counts = [int(float(count)) for count in sys.argv[2:]]
         if kind == "batch":
             batch_sizes(*counts or [200])
             continue
         # This compiles and imports. A long history has kernels of its own.
-        measure(kind, 200 if kind == "measured" else 4)
-        print("Many | Count | Assessing | Writing | Report | Longest silence")
+        measure(kind, {"measured": 200, "whole-shell": 3000}.get(kind, 4))
+        print("Many | Count | Assessing | Writing | Report | Opening | Memory | Longest silence")
         for count in counts or (100, 1000):
             print(measure(kind, count), flush=True)

@@ -161,8 +161,7 @@ class _Run:
         folder, progress = self._folder(number), partial(self._show, number)
         files.write_folder(result, folder, report, self.store, progress)
         if report:
-            progress("Writing the report", 0, 0)
-            write_report(result, folder)
+            write_report(result, folder, progress)
 
     def _keep(self, number: int, result: Result, state: Literal["done", "unchanged"]) -> None:
         name = self.cases[number].name

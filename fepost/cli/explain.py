@@ -27,8 +27,9 @@ def command(
     from fepost.output.files import read_folder
     from fepost_readers.files import reading
 
-    data = read_folder(folder)
-    with reading(folder), terminal.progress():
+    with terminal.working("Reading results"):
+        data = read_folder(folder)
+    with reading(folder), terminal.progress("Calculating"):
         sections = explain_node(data, node, weld, criterion, full)
     for number, section in enumerate(sections):
         click.echo("\n" * bool(number), nl=False)

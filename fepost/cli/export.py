@@ -42,8 +42,9 @@ def command(
             raise click.UsageError(f"--{name} does not apply to the {what}. Leave it out.")
     output, remedy = output or Path(f"{what}.csv"), "Choose another with -o."
     saving.require_absent(output, remedy)
-    data = read_folder(folder)
-    with reading(folder), terminal.progress():
+    with terminal.working("Reading results"):
+        data = read_folder(folder)
+    with reading(folder), terminal.progress("Exporting"):
         subject = subjects(data, node, weld)[0]
         if what == "history":
             table = exports.history_of(data, subject, event)

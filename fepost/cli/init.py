@@ -22,7 +22,9 @@ def command(file: Path, deck: Path | None, output: Path) -> None:
     """Write a commented job for a result file."""
     from fepost.tools.starter import BLANK, write_job
 
-    for remark in write_job(file, deck, output):
+    with terminal.working("Finding welds"):
+        remarks = write_job(file, deck, output)
+    for remark in remarks:
         terminal.paragraph(remark)
     click.echo(f"Wrote {output}. Replace each {BLANK} in it, check its welds, and then:")
     click.echo(f"  fepost run {terminal.quoted(output)}")

@@ -45,8 +45,7 @@ def command(
         result = run(job, criteria=criteria, strict=strict, progress=progress)
         summary = write_folder(result, folder, report=False, progress=progress)
         if not no_report:
-            progress("Writing the report", 0, 0)
-            write_report(result, folder)
+            write_report(result, folder, progress)
     results.show_run(summary, show_all)
     results.show_verdict(summary["verdict"], [summary], folder)
     if check and not result.passed:

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 import textwrap
+import threading
 import time
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -17,7 +18,7 @@ import click
 from fepost.progress import Progress
 
 _COLOURS = {"pass": "green", "FAIL": "red", "ERROR": "red", "INCOMPLETE": "yellow"}
-QUIET_SECONDS = 0.5
+QUIET_SECONDS, TICK_SECONDS = 0.5, 1.0
 LOG_SECONDS = 10.0
 """Between lines of progress where standard error is no terminal."""
 
@@ -82,41 +83,67 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
 
 
 @contextmanager
-def progress() -> Iterator[Progress]:
+def progress(stage: str = "") -> Iterator[Progress]:
     """Shows long work on standard error, and says when numba compiles."""
     from fepost.criteria import on_compile
 
-    line = _ProgressLine()
+    with working(stage) as line, on_compile(line.compiling):
+        yield line.show
+
+
+@contextmanager
+def working(stage: str) -> Iterator["_ProgressLine"]:
+    """The same for work that compiles nothing. Its stage shows once it has taken a while."""
+    line, finished = _ProgressLine(stage), threading.Event()
+
+    def keep_time() -> None:
+        while line.is_live and not finished.wait(TICK_SECONDS):
+            line.draw()
+
+    clock = threading.Thread(target=keep_time, daemon=True)
+    clock.start()
     try:
-        with on_compile(line.compiling):
-            yield line.show
+        yield line
     finally:
+        finished.set()
+        clock.join()
         line.clear()
 
 
 class _ProgressLine:
-    def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
-        self._due = time.monotonic() + (QUIET_SECONDS if self._live else LOG_SECONDS / 3)
-        self._stage, self._shown, self._has_compiled = "", 0, False
+    """On a terminal it counts the seconds of a long stage, for some cannot tell their share."""
+
+    def __init__(self, stage: str) -> None:
+        self.is_live, self._lock = sys.stderr.isatty(), threading.RLock()
+        self._stage, self._share, self._since = stage, " ...", time.monotonic()
+        self._due = self._since + (QUIET_SECONDS if self.is_live else LOG_SECONDS / 3)
+        self._shown, self._has_compiled = 0, False
 
     def show(self, stage: str, done: int, total: int) -> None:
-        # A new stage may be silent for long, so on a terminal it is always shown.
-        if time.monotonic() < self._due and not (self._live and stage != self._stage):
-            return
-        self._stage, self._due = stage, time.monotonic() + (0.1 if self._live else LOG_SECONDS)
-        text = f"{stage}: {100 * done // total} %" if total else f"{stage} ..."
-        if self._live:
-            click.echo(f"\r{text[: width() - 1]:<{self._shown}}", err=True, nl=False)
-            self._shown = min(len(text), width() - 1)
-        else:
-            click.echo(text, err=True)
+        with self._lock:
+            now, is_new = time.monotonic(), stage != self._stage
+            self._stage, self._since = stage, now if is_new else self._since
+            self._share = f": {100 * done // total} %" if total else " ..."
+            if now >= self._due or (self.is_live and is_new):
+                self._due = now + (0.1 if self.is_live else LOG_SECONDS)
+                self.draw()
+
+    def draw(self) -> None:
+        with self._lock:
+            text, seconds = self._stage + self._share, int(time.monotonic() - self._since)
+            if not self.is_live:
+                click.echo(text, err=True)
+            elif self._stage:
+                text = (f"{text} ({seconds} s)" if seconds else text)[: width() - 1]
+                click.echo(f"\r{text:<{self._shown}}", err=True, nl=False)
+                self._shown = len(text)
 
     def compiling(self, *_: object) -> None:
-        if not self._has_compiled:
-            self._has_compiled = True
-            self.clear()
-            click.echo("Compiling for this machine. Later runs start at once.", err=True)
+        with self._lock:
+            if not self._has_compiled:
+                self._has_compiled = True
+                self.clear()
+                click.echo("Compiling for this machine. Later runs start at once.", err=True)
 
     def clear(self) -> None:
         if self._shown:

@@ -34,7 +34,9 @@ def command(folder: Path, field: str | None, **choices: Any) -> None:
 
     with reading(folder):
         if not is_batch(folder):
-            Result.open(folder).plot(field="life" if field is None else field, **choices)
+            with terminal.working("Reading results"):
+                result = Result.open(folder)
+            result.plot(field="life" if field is None else field, **choices)
             return
         with terminal.progress() as progress:
             envelope = StoredEnvelope(folder, progress)

@@ -86,7 +86,8 @@ def command(
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise InputError("the page is an HTML file", "Give it a name that ends in .html.", html)
     search |= {"box": box and (box[:3], box[3:]), "kinds": kinds or None}
-    survey = found_welds(file, deck, units, **search)
+    with terminal.working("Finding welds"):
+        survey = found_welds(file, deck, units, **search)
     if as_json:
         click.echo(json.dumps(survey.described(), indent=1))
     else:
@@ -94,7 +95,8 @@ def command(
     if html:
         from fepost.tools.choosing import write_page
 
-        write_page(survey, html, **search)
+        with terminal.working("Writing the page"):
+            write_page(survey, html, **search)
         click.echo(f"Open {html} in a browser to choose the welds.", err=as_json)
     if survey.found and (show or screenshot):
         from fepost.output.pictures.viewer import plot_found

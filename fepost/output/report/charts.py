@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from fepost.criteria.outcome import Spectrum, Working
+from fepost.geometry.vectors import batches
 from fepost.output import colours, drawing
 from fepost.readable import number, shortened
 from fepost_readers.arrays import Floats
@@ -130,16 +131,20 @@ def ranges_over_planes(paths: Mapping[str, Floats]) -> bytes:
     with drawing.figure(*SIZE) as figure:
         axes = new_axes(figure, "Largest range over the planes")
         for (name, weight), (colour, dashes) in zip(weights.items(), STYLES, strict=False):
-            spans = [
-                max(np.ptp(path @ column.astype(path.dtype)) for path in paths.values())
-                for column in weight.T
-            ]
+            spans = np.max([_ranges(path, weight) for path in paths.values()], axis=0)
             axes.plot(theta, spans, color=colour, ls=dashes, label=name)
         axes.set(xlim=(-90, 90), xticks=range(-90, 91, 30), ylabel="Stress range [MPa]")
         axes.set_xlabel("θ, turned from across the weld [°]")
         axes.set_ylim(bottom=0)
         legend(axes, 2)
         return drawing.saved(figure, "svg")
+
+
+def _ranges(path: Floats, weights: Floats) -> Floats:
+    """Of the signals whose weights (3, signals) on the path's components are given."""
+    parts = (weights.T.astype(path.dtype) @ path[at].T for at in batches(len(path)))
+    extremes = [extreme for part in parts for extreme in (part.min(axis=1), part.max(axis=1))]
+    return np.asarray(np.ptp(extremes, axis=0))
 
 
 def _spectrum(

@@ -18,6 +18,7 @@ from fepost.output.report import overview, profiles, settings
 from fepost.output.summary import resolved_job, verdict_of
 from fepost.output.templating import template
 from fepost.output.web.results import view_of
+from fepost.progress import Progress, silent
 from fepost.result.combined import Combined
 from fepost.result.records import RunData
 from fepost.result.roots import root_families, root_rows
@@ -29,7 +30,7 @@ from fepost.welds.left_out import by_reason
 MOST_WELDS, UNFOLDED_WELDS, DETAILED_WELDS, MOST_PLATES = 400, 20, 6, 6
 
 
-def render(data: RunData) -> str:
+def render(data: RunData, progress: Progress = silent) -> str:
     """A picture or chart that fails is left out, and the page says so."""
     combined, faults = Combined.of(data), list[str]()
     zones = hot_zones(combined)
@@ -40,6 +41,7 @@ def render(data: RunData) -> str:
             sheets = _sheets(scenes)
     # The pictures are rendered in another process meanwhile.
     with rendering([panel.shot for sheet in sheets for panel in sheet.panels]) as wait:
+        progress("Writing the report's tables", 0, 0)
         parts = _tables(combined, zones) | {
             "node": None,
             "view": None,
@@ -47,11 +49,13 @@ def render(data: RunData) -> str:
             "pictures": [],
             "faults": faults,
         }
+        progress("Drawing the report's charts", 0, 0)
         with _optional("The worst node's charts", faults):
             parts["node"] = _worst_node(data, zones[0]) if zones else None
         with _optional("The charts of the needed throat", faults):
             parts["throat_charts"] = _throat_charts(data)
         if scenes and sheets:
+            progress("Drawing the report's pictures", 0, 0)
             with _optional("The 3D view", faults):
                 axes = sheets[0].panels[0].shot.camera.axes
                 parts["view"] = view_of(combined, zones, scenes.body, axes)

@@ -1,6 +1,7 @@
 """Every setting as resolved, as rows of a name and a text."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -97,9 +98,12 @@ def _criteria(data: RunData) -> Iterator[tuple[str, str]]:
     """Welds with the same settings share a row."""
     for name in data.criteria:
         alike: dict[str, dict[str, None]] = {}
-        for weld in (weld for weld in data.welds if name in weld.outcomes):
-            shown = {**weld.outcomes[name].settings, "unconfirmed": None}  # the verdict lists them
-            alike.setdefault(text(shown), {})[weld.points.weld.name] = None
+        assessed = (weld for weld in data.welds if name in weld.outcomes)
+        for (entry, own), _ in groupby(
+            (weld.points.weld.name, weld.outcomes[name].settings) for weld in assessed
+        ):
+            shown = {**own, "unconfirmed": None}  # the verdict lists them
+            alike.setdefault(text(shown), {})[entry] = None
         for settings, welds in alike.items():
             is_all = len(welds) == len(data.job.welds)
             yield (name if is_all else f"{name} at {_listed(list(welds))}"), settings
