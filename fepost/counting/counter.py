@@ -93,7 +93,7 @@ class CycleCounter:
             of_repeats = self.repeats[0] ** (2 / EXPONENTS[:, None, None])
             return 4 * (amplitudes.mT @ amplitudes)[:, None] * of_repeats, 0.0
         if (fit := self.fit) is None:
-            return np.stack([self._spread(unit_signals)] * len(EXPONENTS), axis=1), np.inf
+            return np.stack([self.spread(unit_signals)] * len(EXPONENTS), axis=1), np.inf
         reduced = (fit.coordinates @ unit_signals)[:, None]
         return reduced.mT @ fit.forms @ reduced, fit.error
 
@@ -120,7 +120,7 @@ class CycleCounter:
         whole = (covariances.mean(axis=1) + between)[:, None]
         return np.concatenate([means, centre], axis=1), np.concatenate([covariances, whole], axis=1)
 
-    def _spread(self, unit_signals: Floats) -> Floats:
+    def spread(self, unit_signals: Floats) -> Floats:
         """(points, n, n) the covariance, with each group weighted as its repeats are in a size."""
         weights = (self.repeats / self.repeats.max()) ** (2 / EXPONENTS.mean())
         return np.asarray(np.einsum("g,pgij->pij", weights, self.moments(unit_signals)[1]))
@@ -136,4 +136,4 @@ def _fit(duty: Duty) -> SizeFit | None:
     if len(duty.loads) > MOST_FITTED_LOADS:
         return None
     counter = CycleCounter(duty)
-    return fit_sizes(counter.sizes, counter._spread(np.eye(len(duty.loads))[None])[0])
+    return fit_sizes(counter.sizes, counter.spread(np.eye(len(duty.loads))[None])[0])

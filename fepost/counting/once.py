@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import wraps
 from threading import RLock
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
-Owner = TypeVar("Owner")
+Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
 
@@ -25,17 +25,18 @@ class unshared_property(Generic[Value]):
         return value
 
 
-def once_for_each(compute: Callable[[Owner], Value]) -> Callable[[Owner], Value]:
-    """The value is kept with the argument. Other threads wait for it, rather than repeat it."""
-    lock, key = RLock(), f"{compute.__module__}.{compute.__name__}"
+def once_for_each(compute: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """The value is kept with the first argument. Other threads wait, and do not repeat it."""
+    lock = RLock()
 
     @wraps(compute)
-    def kept(owner: Owner) -> Value:
-        values: dict[str, Value] = vars(owner)
+    def kept(*arguments: Arguments.args, **named: Arguments.kwargs) -> Value:
+        values: dict[str, Value] = vars(arguments[0])
+        key = f"{compute.__module__}.{compute.__name__}{arguments[1:], named}"
         if key not in values:
             with lock:
                 if key not in values:
-                    values[key] = compute(owner)
+                    values[key] = compute(*arguments, **named)
         return values[key]
 
     return kept

@@ -1,13 +1,11 @@
 """One criterion at all points of a weld, in pieces that fit in memory, on all cores."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from multiprocessing.pool import ThreadPool
-from typing import TypeVar
 
 import numpy as np
 
+from fepost.counting.threads import in_threads, thread_count
 from fepost.criteria.assessor import Assessor
 from fepost.criteria.criterion import Rating, worst_of
 from fepost.criteria.events_alone import Alone
@@ -29,9 +27,6 @@ AHEAD_POINTS, AHEAD_EVENTS = 512, 20
 AHEAD_SHARE = 0.75  # of the work, as the progress shows it
 LARGEST_STRESS = 1e15  # MPa; the powers of much more would overflow
 LARGEST_GRID_WORK = 1e11  # planes times directions times samples at one point
-
-Task = TypeVar("Task")
-Done = TypeVar("Done")
 
 
 def apply_criterion(
@@ -60,7 +55,7 @@ def apply_criterion(
 
     ratings = []
     for pieces in _batches(assessor, stress, thickness, usable, report):
-        for piece, rating in _in_threads(lambda task: rate(*task), pieces):
+        for piece, rating in in_threads(lambda task: rate(*task), pieces):
             ratings.append((piece, rating))
             report(in_pieces * len(piece))
     return outcome_of(assessor, ratings, thickness)
@@ -102,9 +97,9 @@ def _batches(
     def worst_alone(task: tuple[Ints, list[Alone]]) -> Rating:
         return assessor.worst_alone(task[1], stress[task[0]], thickness[task[0]])
 
-    for turn in _slices(len(groups), _threads()):
+    for turn in _slices(len(groups), thread_count()):
         tasks, ratings = list(product(groups[turn], lots)), []
-        for (group, _), rating in zip(tasks, _in_threads(worst_alone, tasks), strict=True):
+        for (group, _), rating in zip(tasks, in_threads(worst_alone, tasks), strict=True):
             ratings.append(rating)
             report(AHEAD_SHARE * len(group) / len(lots))
         worst = [worst_of(ratings[own]) for own in _slices(len(tasks), len(lots))]
@@ -200,18 +195,3 @@ def _piece_size(assessor: Assessor, duty: Duty) -> int:
     if method_of(assessor.weld).has_throat:
         cost *= 2 * DIRECTIONS
     return int(np.clip(PIECE_SAMPLES // cost, 1, PIECE_POINTS))
-
-
-def _in_threads(work: Callable[[Task], Done], pieces: Sequence[Task]) -> Iterator[Done]:
-    # Even one piece goes to a thread: only a waiting main thread hears Ctrl-C at once.
-    with ThreadPool(max(min(_threads(), len(pieces)), 1)) as pool:
-        yield from pool.imap(work, pieces)
-
-
-def _threads() -> int:
-    if asked := os.environ.get("FEPOST_THREADS") or os.environ.get("NUMBA_NUM_THREADS"):
-        if not asked.strip().isdecimal() or int(asked) < 1:
-            problem = f"'{asked}' is no number of threads"
-            raise InputError(problem, "Set it to 1 or more, or unset it.", place="FEPOST_THREADS")
-        return int(asked)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

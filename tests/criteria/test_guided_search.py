@@ -111,8 +111,8 @@ def test_a_point_does_not_depend_on_the_others(duty, monkeypatch):
 
 def test_the_steep_curve_of_unwelded_metal_has_a_law_of_its_own(trusted, monkeypatch):
     random = np.random.default_rng(2)
-    event = cases.measured(10 * cases.noise(random, 28_000, 1)[:, :2], repeats=300)
-    stress = random.normal(size=(6, 2, 3))
+    event = cases.measured(10 * cases.noise(random, 28_000, 1), repeats=300)
+    stress = random.normal(size=(6, 3, 3))
     found = cases.outcome("findley", stress, event, method="surface")
     assert sum(trusted) >= 5
     monkeypatch.setattr(critical, "noise_law", lambda *_: None)

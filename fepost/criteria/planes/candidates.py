@@ -1,4 +1,4 @@
-"""The planes among which the guided search chooses. They lie close where an estimate is high."""
+"""The planes among which an estimate chooses. They lie close where it is high."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -55,6 +55,30 @@ class Lattice(NamedTuple):
     def angles(self, points: int) -> Floats:
         nodes = np.mgrid[: self.side, : self.side].reshape(2, -1) * np.pi / self.side
         return np.broadcast_to(nodes.astype(np.float32), (points, *nodes.shape))
+
+
+def stress_weights(angles: Floats) -> tuple[Floats, Floats, Floats]:
+    """(points, 3, planes) those of the counted signal and of the normal stress; and sin alpha."""
+    theta, slant = angles[:, 0], angles[:, 1]
+    cosine, sine, lean = np.cos(2 * theta), np.sin(2 * theta), np.sin(slant)
+    across, along = lean * abs(lean), np.cos(slant)
+    length = np.sqrt(across**2 + along**2)
+    sin_alpha, cos_alpha = across / length, along / length
+    normal = np.stack([(1 + cosine) / 2, (1 - cosine) / 2, sine], axis=1)
+    shear = np.stack([-sine / 2, sine / 2, cosine], axis=1)
+    return cos_alpha[:, None] * shear + sin_alpha[:, None] * normal, normal, sin_alpha
+
+
+def best_tilt(size: Floats, term: Floats, sin_alpha: Floats) -> tuple[Floats, Floats, Floats]:
+    """The divisor and flatness for which size / divisor + term * flatness is largest, and the
+    tilt fraction that gives them."""
+    # With tan^2 phi = s v, the shear is the signal over sqrt(1 + s^2 + s (v + 1 / v)).
+    s, v, ratio = abs(sin_alpha), np.full_like(size, 0.7), 2 * (term / size).clip(0, 1e4)
+    for attempt in range(3):  # each brings v closer to where the sum is largest
+        divisor, flatness = np.sqrt(1 + s * (s + v + 1 / v)), 1 / (1 + s * v)
+        if attempt < 2:
+            v = 1 / np.sqrt(1 + ratio * divisor * (divisor * flatness) ** 2)
+    return divisor, flatness, np.sqrt(v * (1 + s) * flatness)
 
 
 def upright(points: int, planes_at: PlanesAt, promise: Promise) -> Planes:

@@ -10,6 +10,7 @@ from fepost.counting.kernels.miner import NO_CREDIT, credit_mean_stress, figures
 from fepost.criteria.components import range_of
 from fepost.criteria.criterion import Rating, utilisation_of
 from fepost.criteria.detail import Detail
+from fepost.criteria.planes.directions import direction_table
 from fepost.criteria.planes.guided import guided_planes
 from fepost.criteria.planes.kernels import grid
 from fepost.criteria.planes.kernels.damage import DamageLaw
@@ -23,10 +24,12 @@ from fepost.criteria.planes.kernels.stress import (
     harmonic_ranges,
 )
 from fepost.criteria.planes.noise import noise_law
+from fepost.criteria.planes.tabled import tabled_planes
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost.job.record import Number
+from fepost.job.welds import method_of
 from fepost.options import Option
-from fepost_readers.arrays import Floats
+from fepost_readers.arrays import Floats, Mask
 
 START_SINES = np.linspace(0, np.sqrt(0.5), 6)  # beyond 45 degrees both stresses fall
 
@@ -103,20 +106,28 @@ def counted_planes(detail: Detail, equation: Equation, scale: Floats) -> Floats:
 
 
 def _searched_planes(detail: Detail, unit_stress: Floats, law: DamageLaw) -> Floats:
-    found: Floats = np.zeros((detail.points, grid.COLUMNS))
-    left = np.ones(detail.points, bool)
-    if law.equation.counts == SHEAR and (noise := noise_law(detail.duty, law.curve.slope)):
-        found, trusted = guided_planes(
-            unit_stress, detail.strength, detail.counter.packed, law, noise
-        )
-        left = ~trusted
+    found, trusted = _estimated_planes(detail, unit_stress, law)
+    left = ~trusted
     if left.any():
         moments = _guiding_moments(detail, unit_stress)[left]
         points = unit_stress[left], detail.strength[left], moments
         general = search_planes(*points, detail.counter.packed, law)
-        # What the guided search has counted stands, and may be the worse.
+        # What has been counted stands, and may be the worse.
         found[left] = grid.worse_of(general, found[left])
     return found
+
+
+def _estimated_planes(detail: Detail, unit_stress: Floats, law: DamageLaw) -> tuple[Floats, Mask]:
+    """By a search that needs few counts, if the duty allows one; and where that has succeeded."""
+    points = unit_stress, detail.strength, detail.counter.packed, law
+    if law.equation.counts == SHEAR:
+        # A table takes as long as the guided search at some hundred points. A surface has more.
+        wants_table = law.equation.peak_weight and not method_of(detail.weld).is_weld
+        if wants_table and (table := direction_table(detail.duty, law.curve)):
+            return tabled_planes(*points, table)
+        if noise := noise_law(detail.duty, law.curve.slope):
+            return guided_planes(*points, noise)
+    return np.zeros((detail.points, grid.COLUMNS)), np.zeros(detail.points, bool)
 
 
 def _guiding_moments(detail: Detail, unit_stress: Floats) -> Floats:

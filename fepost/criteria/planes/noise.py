@@ -15,7 +15,7 @@ import numpy as np
 from fepost.counting.counter import CycleCounter
 from fepost.counting.once import once_for_each
 from fepost.counting.shocks import Skeleton, noise_and_skeleton
-from fepost.criteria.planes.candidates import Planes
+from fepost.criteria.planes.candidates import Planes, best_tilt, stress_weights
 from fepost.criteria.planes.kernels.grid import SIZE_POWER
 from fepost.criteria.planes.kernels.stress import Equation
 from fepost.loading import Duty
@@ -44,15 +44,7 @@ class PointLaw(NamedTuple):
 
     def on(self, angles: Floats) -> Planes:
         """With nothing from the skeleton."""
-        theta, slant = angles[:, 0], angles[:, 1]
-        cosine, sine, lean = np.cos(2 * theta), np.sin(2 * theta), np.sin(slant)
-        across, along = lean * abs(lean), np.cos(slant)
-        length = np.sqrt(across**2 + along**2)
-        sin_alpha, cos_alpha = across / length, along / length
-        normal = np.stack([(1 + cosine) / 2, (1 - cosine) / 2, sine], axis=1)
-        shear = np.stack([-sine / 2, sine / 2, cosine], axis=1)
-        counted = cos_alpha[:, None] * shear + sin_alpha[:, None] * normal
-
+        counted, normal, sin_alpha = stress_weights(angles)
         size, signal = _length(self.sizes @ counted), self.deviations @ counted
         signal /= _length(signal)[:, None]
         swing, mean = self.deviations @ normal, self.means @ normal
@@ -62,19 +54,12 @@ class PointLaw(NamedTuple):
         # Under compression, fewer and fewer loops have a peak above zero.
         term = self.peak_weight * (peak + np.sqrt(peak**2 + (0.3 * deviation) ** 2)) / 2
 
-        # With tan^2 phi = s v, the shear is the signal over sqrt(1 + s^2 + s (v + 1 / v)).
-        s, v = abs(sin_alpha), np.full_like(size, 0.7)
-        for attempt in range(3):  # each brings v closer to where the sum is largest
-            divisor, flatness = np.sqrt(1 + s * (s + v + 1 / v)), 1 / (1 + s * v)
-            if attempt < 2:
-                v = 1 / np.sqrt(
-                    1 + 2 * (term / size).clip(0, 1e4) * divisor * (divisor * flatness) ** 2
-                )
+        divisor, flatness, fraction = best_tilt(size, term, sin_alpha)
         total = size / divisor + term * flatness
         per_size = (flatness / total)[:, None]
         return Planes(
             angles,
-            tilt_fraction=np.sqrt(v * (1 + s) * flatness)[:, None],
+            tilt_fraction=fraction[:, None],
             size=total[:, None],
             signal=signal,
             peak=self.peak_weight * swing * per_size,
@@ -122,9 +107,12 @@ class NoiseLaw:
         )
 
 
-def noise_law(duty: Duty, slope: float) -> NoiseLaw | None:
+def noise_law(duty: Duty, slope: float, fewest_cycles: float = FEWEST_CYCLES) -> NoiseLaw | None:
     """For a curve of this first slope; None unless the duty, but for a skeleton, follows a law."""
-    return _laws(duty).get(POWERS[int(slope > POWERS[0])])
+    law = _laws(duty).get(POWERS[int(slope > POWERS[0])])
+    if law and (law.skeleton or (law.error < LARGEST_ERROR and law.cycles > fewest_cycles)):
+        return law
+    return None
 
 
 @once_for_each
@@ -157,9 +145,7 @@ def _laws(duty: Duty) -> dict[float, NoiseLaw]:
         scale, *h = factors = np.linalg.lstsq(terms, np.ones(len(terms)), rcond=1e-6)[0]
         # The fit of the sizes has had more probes, and its error is some six such deviations.
         error = max(math.sqrt(np.mean((terms @ factors - 1) ** 2)), fit.error / 6)
-        sharing = float(np.median(cycles[:, 0]))
-        guides_alone = error < LARGEST_ERROR and sharing > FEWEST_CYCLES
-        if min(scale, h[0]) > 0 and (skeleton or guides_alone):
+        if min(scale, h[0]) > 0:
             laws[power] = NoiseLaw(
                 sizes=scale * root @ fit.coordinates,
                 deviations=fit.coordinates,
@@ -168,7 +154,7 @@ def _laws(duty: Duty) -> dict[float, NoiseLaw]:
                 power=power,
                 to_checked_size=float(np.mean(probes[:, 0, 0] / sizes)),
                 error=error,
-                cycles=sharing,
+                cycles=float(np.median(cycles[:, 0])),
                 skeleton=skeleton,
             )
     return laws
