@@ -1,5 +1,6 @@
 """One criterion at all points of a weld, in pieces that fit in memory, on all cores."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
@@ -87,7 +88,7 @@ def _batches(
     """
     size, events = _piece_size(assessor, assessor.duty), assessor.events_ahead
     if not events:
-        yield [(usable[part], None) for part in _slices(len(usable), size)]
+        yield [(piece, None) for piece in _evenly(usable, size)]
         return
     longest = max((event.counter.duty for event in events), key=lambda own: own.samples)
     larger = min(_piece_size(assessor, longest), max(size, AHEAD_POINTS))
@@ -108,6 +109,12 @@ def _batches(
             for group, ahead in zip(groups[turn], worst, strict=True)
             for part in _slices(len(group), size)
         ]
+
+
+def _evenly(points: Ints, size: int) -> list[Ints]:
+    """Unless the work is little, in a multiple of four pieces, so that the threads end together."""
+    number = 4 * math.ceil(len(points) / size / 4) if 4 * len(points) > size else 1
+    return np.array_split(points, min(number, len(points))) if len(points) else []
 
 
 def _slices(length: int, size: int) -> list[slice]:

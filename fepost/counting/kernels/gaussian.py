@@ -28,6 +28,7 @@ FAR_APART = math.pi / 4  # large cycles for each crossing, once high peaks come 
 
 @kernel
 def corrected(
+    has_random: bool | None,
     signal: Floats,
     companion: Floats,
     piece: int,
@@ -41,6 +42,8 @@ def corrected(
 
     Returns their new end, and the lowest and highest value to be expected in the whole life.
     """
+    if has_random is None:  # see `Layout`
+        return end, 0.0, 0.0
     mean, deviation, step = _statistics(signal)
     if not (deviation > 1e-6 * abs(mean) and 0 < step < 2 * deviation):
         return end, mean, mean

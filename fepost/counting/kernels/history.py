@@ -1,6 +1,6 @@
 """Superposition: from load values to the stress history of one point."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Layout(NamedTuple):
     """For each segment, and last for the transitions between them."""
     counts: Floats
     """For each sine wave in turn, its cycles in one repeat of its segment."""
+    has_random: Literal[True] | None = None
+    """None in place of False, since numba then does not compile the rule for such segments."""
 
 
 class Loads(NamedTuple):
@@ -72,7 +74,8 @@ def pack(duty: Duty) -> Packed:
     repeats = np.array([*(segment.repeats for segment in segments), duty.transitions or 0], float)
     loads = Loads(int(bounds[-1]), np.array(driven, np.int64), values, states)
     counts = [segment.waves[1] for segment in segments if segment.kind in WAVES]
-    return loads, Layout(bounds, kinds, repeats, np.concatenate([np.empty(0), *counts]))
+    of_waves = np.concatenate([np.empty(0), *counts])
+    return loads, Layout(bounds, kinds, repeats, of_waves, True if RANDOM in kinds else None)
 
 
 def _precision(duty: Duty) -> type[np.floating[Any]]:

@@ -71,7 +71,15 @@ def count_duty(
             if kind == RANDOM:
                 along, before = companion[start:stop], ends[segment]
                 found, low, high = corrected(
-                    values, along, segment, repeats, scratch, cycles, before, found
+                    layout.has_random,
+                    values,
+                    along,
+                    segment,
+                    repeats,
+                    scratch,
+                    cycles,
+                    before,
+                    found,
                 )
         ends[segment + 1], extents[segment, 0], extents[segment, 1] = found, low, high
         lowest, highest, duty_peak = min(lowest, low), max(highest, high), max(duty_peak, peak)

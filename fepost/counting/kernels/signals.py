@@ -82,7 +82,9 @@ def _count(
         if ends[number, 0] + held.bounds[row, -1] >= len(cycles.ranges):
             return number
         signal, companion = held.signals[row], held.signals[1, : loads.samples if paired else 0]
-        own = Layout(held.bounds[row], layout.kinds, layout.repeats, layout.counts)
+        own = Layout(
+            held.bounds[row], layout.kinds, layout.repeats, layout.counts, layout.has_random
+        )
         count_duty(signal, companion, own, scratch, cycles, ends[number], extents[number])
     return len(ends)
 

@@ -80,9 +80,12 @@ def _rating(components: Sequence[int], detail: Detail, limit: Floats) -> Rating:
     ellipse = Ellipse(detail, interacting(detail, components))
     as_given, points = ellipse.loading(detail.ones), detail.points
     lives = largest_factor(lambda lives: ellipse.value(as_given, lives) / limit, points, 2 / 3)
-    load_factor = largest_factor(
-        lambda scale: ellipse.value(ellipse.loading(scale), detail.ones) / limit, points, 2
-    )
+
+    def demand(scale: Floats) -> Floats:
+        loading = as_given if (scale == 1).all() else ellipse.loading(scale)
+        return ellipse.value(loading, detail.ones) / limit
+
+    load_factor = largest_factor(demand, points, 2)
     if detail.trace.kept:
         if detail.duty.constant_amplitude:
             del detail.trace.lines[lines:]  # the Miner sums play no part
