@@ -10,7 +10,7 @@ from fepost.welds.finding.stretches import Face, Stretches, concave_chains, face
 from fepost_readers.arrays import Groups, Ints, Mask
 
 FEW_SETS = 10
-LINES_A_SET = 50
+LINES_A_SET = 20
 """To look at so many lines together takes as long as to look at one alone."""
 
 
