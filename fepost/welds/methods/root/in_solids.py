@@ -78,7 +78,7 @@ def on_solids(
     roles = solids.memo.get(("roles", key), lambda: roles_in_solid(solids, toes, weld))
     roles = as_the_job_says(roles, toes, weld, solids)
     has_bead = roles.leg > _BEAD * toes.thickness
-    far_toe, far_bead = on_far_face(toes, has_bead)
+    far_toe, far_bead = solids.memo.get(("far face", key), lambda: on_far_face(toes, has_bead))
     # Opposite a bead, a bare corner is the root's side of that weld, and no weld of its own.
     chosen = roles.attached & (has_bead | ~far_bead)
     if nodes is not None:

@@ -78,9 +78,10 @@ def on_far_face(toes: ToePoints, has_bead: Mask) -> tuple[Mask, Mask]:
 def stitches_on_a_fused_plate(toes: ToePoints, attached: Mask, has_bead: Mask) -> Mask:
     """The beads beyond whose ends the plate goes on joined, so that load passes them by."""
     own, other = toes.alongside
-    goes_on = has_bead[own] & (attached & ~has_bead)[other]
-    for axis in (toes.normal, toes.across):
-        goes_on &= dot(axis[own], axis[other]) > PARALLEL
+    bead_to_bare = has_bead[own] & (attached & ~has_bead)[other]
+    own, other = own[bead_to_bare], other[bead_to_bare]
+    goes_on = dot(toes.normal[own], toes.normal[other]) > PARALLEL
+    goes_on &= dot(toes.across[own], toes.across[other]) > PARALLEL
     bead, bare = (
         np.bincount(toes.plan, toes.spacing * at) for at in (has_bead, attached & ~has_bead)
     )
