@@ -149,7 +149,7 @@ class Plan:
         """Plane stress (points, stations, 3) and the size of the traction (points, stations)."""
         plane, traction = np.empty((*self.rows.shape[:2], 3)), np.empty(self.rows.shape[:2])
         for at in batches(len(plane)):
-            tensor = np.einsum("pst,pstc->psc", self.shape[at], source.take(self.rows[at], axis=0))
+            tensor = np.einsum("pst,pstc->psc", self.shape[at], source[self.rows[at]])
             plane[at], traction[at] = to_surface(tensor, self.frames[at])
         return plane, traction
 
