@@ -42,9 +42,9 @@ def competing(samples):
     return values
 
 
-def with_shocks(samples):
+def with_shocks(samples, size=60):
     values = noise(samples)
-    values[3:, :: samples // 3] += np.random.default_rng(3).normal(scale=60, size=(3, 4))
+    values[3:, :: samples // 3] += np.random.default_rng(3).normal(scale=size, size=(3, 4))
     return values
 
 
@@ -52,9 +52,9 @@ def unit_stresses(points):
     return np.random.default_rng(1).normal(scale=8, size=(points, len(LOADS), 3))
 
 
-def write_job(folder, points, samples, history=noise):
+def write_job(folder, points, samples, history=noise, loads=LOADS):
     """A job with a measured history, or with one harmonic event if there are no samples."""
-    loads = LOADS if samples else LOADS[:3]
+    loads = loads if samples else loads[:3]
     rows = (
         f"{node + 1},{load},{a:.6f},{b:.6f},{c:.6f}\n"
         for node, stress in enumerate(unit_stresses(points).tolist())
@@ -62,7 +62,7 @@ def write_job(folder, points, samples, history=noise):
     )
     (folder / "stress.csv").write_text("node,load,sigma_perp,sigma_par,tau\n" + "".join(rows))
     if samples:
-        header = ",".join(LOADS)
+        header = ",".join(loads)
         np.savetxt(
             folder / "loads.csv", history(samples).T, "%.6f", ",", header=header, comments=""
         )
@@ -77,7 +77,7 @@ def write_job(folder, points, samples, history=noise):
     return folder / "job.toml"
 
 
-def command(*arguments, runs=2):
+def command(*arguments, runs=3):
     """Seconds, peak megabytes and processor seconds of the quickest run. The first may compile."""
     measured = []
     for _ in range(runs):
@@ -241,31 +241,37 @@ def accuracy(folder):
 
 
 def guided(folder):
-    """The guided search against the general one, which counts ten to 500 times as many planes."""
+    """The quick searches against the general one, which counts ten to 500 times as many planes."""
     import fepost
     from fepost.criteria.planes import critical
 
-    means = np.array([[3], [-4], [1]])
+    means, none = np.array([[3], [-4], [1]]), lambda *_: None
     histories = {
         "the workload": (noise(100_000), 300),
         "two loads": (noise(100_000)[:2], 300),
         "three loads with means": (noise(100_000)[:3] + means, 300),
         "40,000 samples": (noise(40_000), 300),
         "rare shocks, 20,000": (with_shocks(20_000), 200),
-        "two loads on a surface": (0.5 * noise(100_000)[:2], 300),
+        "mild shocks, 20,000": (with_shocks(20_000, 15), 200),
+        "two loads on a surface": (0.5 * noise(100_000)[:2], 1000),
+        "three loads on a surface": (0.5 * noise(100_000)[:3], 300),
     }
     for name, (history, points) in histories.items():
         loads = dict(zip(LOADS, history, strict=False))
         event = {"name": "duty", "repeats": 100, "history": loads}
-        write_job(folder, points, 100)
+        write_job(folder, points, 100, lambda n: noise(n)[: len(loads)], list(loads))
         method = "surface" if "surface" in name else "hot-spot"
         weld = {"name": "toe", "method": method, "table": folder / "stress.csv"}
-        event["history"] |= dict.fromkeys(LOADS[len(history) :], 0 * history[0])
         job = fepost.Job(events=[event], welds=[weld], assessment={"criteria": ["findley"]})
-        found = fepost.run(job).damage["findley"]
-        with mock.patch.object(critical, "noise_law", lambda *_: None):
-            ratio = 100 * (found / fepost.run(job).damage["findley"] - 1)
-        print(f"{name:30} {points} points: {ratio.min():+.2f} to {ratio.max():+.2f} %")
+        found = fepost.run(job)
+        with mock.patch.multiple(critical, noise_law=none, direction_table=none):
+            general = fepost.run(job)
+        damage = 100 * (found.damage["findley"] / general.damage["findley"] - 1)
+        used = 100 * (found.utilisation["findley"] / general.utilisation["findley"] - 1)
+        print(
+            f"{name:26} {points} points: damage {damage.min():+.2f} to {damage.max():+.2f} %, "
+            f"{(damage < -1).sum()} below -1 %; utilisation {used.min():+.2f} to {used.max():+.2f} %"
+        )
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from fepost_readers.arrays import Floats, Ints, Mask
 from fepost_readers.errors import InputError
 from fepost_readers.notes import Note
 
-PIECE_SAMPLES = 10_000_000  # points times samples in one piece
+PIECE_SAMPLES = 15_000_000  # points times samples in one piece
 PIECE_POINTS = 4096
 AHEAD_POINTS, AHEAD_EVENTS = 512, 20
 AHEAD_SHARE = 0.75  # of the work, as the progress shows it
@@ -196,7 +196,7 @@ def _piece_size(assessor: Assessor, duty: Duty) -> int:
     """Small enough for memory, and for a progress bar that moves. It never depends on the cores."""
     cost = duty.samples + 20.0 * len(duty.segments)
     if assessor.criterion.searches_planes and not assessor.duty.constant_amplitude:
-        cost = 2 * cost + 30_000
+        cost = 1.5 * cost + 30_000
     if step := assessor.options.plane_step:
         cost += _grid_size(step) * (10 if assessor.duty.constant_amplitude else cost / step)
     if method_of(assessor.weld).has_throat:

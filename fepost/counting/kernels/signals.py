@@ -36,22 +36,19 @@ def count_signals(
 
     If `paired`, every second row is the companion of the one before it.
     """
-    number, groups, kind = (
-        len(unit_signals) // (1 + paired),
-        len(layout.repeats),
-        loads.values.dtype,
-    )
+    number, kind = len(unit_signals) // (1 + paired), loads.values.dtype
     together = 1 if paired else max(min(MOST_TOGETHER, SAMPLES_TOGETHER // loads.samples), 3)
-    held = Superposed(
-        new_signals(together + paired, loads.samples, kind), np.tile(layout.bounds, (together, 1))
-    )
+    signals = new_signals(together + paired, loads.samples, kind)
+    held = Superposed(signals, np.tile(layout.bounds, (together, 1)))
+    groups, scratch = len(layout.repeats), new_scratch(loads.samples, kind, paired)
     ends, extents = np.zeros((number, groups + 1), np.int64), np.empty((number, groups, 2))
-    table = np.empty((4, number * (loads.samples // 16 + groups) + loads.samples), kind)  # a guess
-    given = np.ascontiguousarray(unit_signals, float), paired, loads, layout
-    work, done = (held, new_scratch(loads.samples, kind, paired)), 0
-    while (done := _count(*given, *work, Cycles(*table), ends, extents, done)) < number:
-        used = ends[done, 0]
-        table, full = np.empty((4, used + table.shape[1] + loads.samples), kind), table
+    moving = int(unit_signals[:: 1 + paired].any(axis=1).sum())
+    room = moving * (loads.samples // 16) + number * groups + loads.samples  # a guess
+    table, done = np.empty((len(Cycles._fields), room), kind), 0
+    given = np.ascontiguousarray(unit_signals, float), paired, loads, layout, held, scratch
+    while (done := _count(*given, Cycles(*table), ends, extents, done)) < number:
+        used, full = ends[done, 0], table
+        table = np.empty((len(full), used + full.shape[1] + loads.samples), kind)
         table[:, :used] = full[:, :used]
     return Cycles(*table[:, : ends.max(initial=0)]), ends, extents
 
