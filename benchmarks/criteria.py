@@ -64,7 +64,12 @@ def write_job(folder, points, samples, history=noise, loads=LOADS):
     if samples:
         header = ",".join(loads)
         np.savetxt(
-            folder / "loads.csv", history(samples).T, "%.6f", ",", header=header, comments=""
+            folder / "loads.csv",
+            history(samples)[: len(loads)].T,
+            "%.6f",
+            ",",
+            header=header,
+            comments="",
         )
         event = 'repeats = 100\nhistory = "loads.csv"'
     else:
@@ -259,7 +264,7 @@ def guided(folder):
     for name, (history, points) in histories.items():
         loads = dict(zip(LOADS, history, strict=False))
         event = {"name": "duty", "repeats": 100, "history": loads}
-        write_job(folder, points, 100, lambda n: noise(n)[: len(loads)], list(loads))
+        write_job(folder, points, 100, loads=list(loads))
         method = "surface" if "surface" in name else "hot-spot"
         weld = {"name": "toe", "method": method, "table": folder / "stress.csv"}
         job = fepost.Job(events=[event], welds=[weld], assessment={"criteria": ["findley"]})
@@ -270,7 +275,7 @@ def guided(folder):
         used = 100 * (found.utilisation["findley"] / general.utilisation["findley"] - 1)
         print(
             f"{name:26} {points} points: damage {damage.min():+.2f} to {damage.max():+.2f} %, "
-            f"{(damage < -1).sum()} below -1 %; utilisation {used.min():+.2f} to {used.max():+.2f} %"
+            f"{(damage < -1).sum()} below -1 %; utilisation from {used.min():+.2f} %"
         )
 
 

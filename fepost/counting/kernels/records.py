@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fepost.counting.kernels.compiler import entry_kernel, small_kernel
+from fepost.counting.kernels.compiler import entry_kernel, small_kernel, vector_kernel
 from fepost_readers.arrays import Floats, Ints, Mask
 
 
 def record_times(path: Floats, directions: Floats) -> Ints:
     """`path` is (3, samples) about the origin, and `directions` are (n, 3) unit vectors."""
     is_record = np.zeros(path.shape[1], bool)
-    _mark_records(path, directions, np.empty(len(directions)), is_record)
+    _mark_records(path, directions.T.copy(), np.empty(len(directions)), is_record)
     return np.flatnonzero(is_record)
 
 
@@ -21,7 +21,8 @@ def _mark_records(path: Floats, directions: Floats, tops: Floats, is_record: Mas
         tops[:], lowest_top = -np.inf, 0.0
         for time in range(start, last - start, step):
             # Most samples lie too close to the origin to be a record in any direction.
-            if path[0, time] ** 2 + path[1, time] ** 2 + path[2, time] ** 2 < lowest_top**2:
+            squared = path[0, time] ** 2 + path[1, time] ** 2 + path[2, time] ** 2
+            if squared < lowest_top**2 or not _tops_any(directions, tops, path, time):
                 continue
             lowest_top = np.inf
             for n in range(len(tops)):
@@ -32,7 +33,15 @@ def _mark_records(path: Floats, directions: Floats, tops: Floats, is_record: Mas
                 lowest_top = min(lowest_top, max(tops[n], 0.0))
 
 
+@vector_kernel
+def _tops_any(directions: Floats, tops: Floats, path: Floats, time: int) -> bool:
+    topped = 0
+    for n in range(len(tops)):
+        topped += _along(directions, n, path, time) > tops[n]
+    return topped > 0
+
+
 @small_kernel
 def _along(directions: Floats, n: int, path: Floats, time: int) -> float:
-    x, y, z = directions[n, 0], directions[n, 1], directions[n, 2]
+    x, y, z = directions[0, n], directions[1, n], directions[2, n]
     return float(x * path[0, time] + y * path[1, time] + z * path[2, time])

@@ -103,14 +103,15 @@ def refined(lattice: Lattice, nodes: Planes, planes_at: PlanesAt, promise: Promi
     return joined(levels)
 
 
-def combed(planes: Planes, planes_at: PlanesAt, promise: Promise) -> Planes:
+def combed(planes: Planes, planes_at: PlanesAt, promise: Promise, times: int) -> Planes:
     """With few cycles, narrow wedges of planes stand out, to which no slope leads."""
-    for radius, number in COMBS:
+    for radius, discs in COMBS:
+        number = times * discs
         # Each disc is laid out as the seeds of a sunflower.
         reach = np.radians(radius) * np.sqrt((np.arange(TEETH) + 0.5) / TEETH)
         bearing = GOLDEN_ANGLE * np.arange(number * TEETH).reshape(number, TEETH)
-        discs = (reach * np.array([np.cos(bearing), np.sin(bearing)])).astype(np.float32)
-        angles = _best(planes, promise, number).angles[..., None] + discs
+        teeth = (reach * np.array([np.cos(bearing), np.sin(bearing)])).astype(np.float32)
+        angles = _best(planes, promise, number).angles[..., None] + teeth
         planes = joined([planes, planes_at(angles.reshape(len(angles), 2, -1))])
     return planes
 

@@ -9,6 +9,7 @@ As there, the two aims are the damage and the utilisation, here to the power of 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,6 @@ from fepost.criteria.planes.noise import FEWEST_CYCLES, NoiseLaw, PointLaw
 from fepost_readers.arrays import Floats, Ints, Mask
 
 FOR_NOISE = Lattice(side=24, cells=48)
-FOR_SKELETON = Lattice(side=16, cells=20)  # it costs more, and is combed as well
 ERRORS = 5.0  # the law's error may change by so many times its own size between unlike signals
 # The law is for one slope. On another, the peak term and the mean weigh so much more or less.
 OTHER_SLOPE = np.array([[0.2], [0.3]], np.float32)
@@ -31,9 +31,6 @@ LEAST_REMAINDER = 0.01  # of a count, as a skeleton is never quite exact
 TOLERANCE = np.array([[0.005], [0.008]])  # of each aim, less the jumps from plane to plane
 JUMP = 0.6  # over the number of cycles that share the damage
 SURPRISE = 0.01  # of the best: a count that tops its ceiling by less has only met a jump
-# The directions in which records are looked for, and the share of the damage that may then be left
-# to the noise. With more, its small loops about a shock count too, and need a closer skeleton.
-ROUGH_SKELETON, CLOSE_SKELETON = (26, 0.08), (400, np.inf)
 # With fewer cycles than this, the jumps exceed the tolerance, and every ceiling has room for them.
 SMOOTH_CYCLES, HIGH_JUMP, JUMPS_WITHIN = 150, 4.0, 0.05
 LAW_FAILS = 0.03  # beyond its usual errors, in the size
@@ -42,18 +39,36 @@ STEEPEST = 1.5  # times the law's power; where the damage grows faster, fewer cy
 LARGEST_MEAN = 0.5  # of the size; beyond, the number of cycles matters more than their ranges
 
 
+class Pass(NamedTuple):
+    """How closely a skeleton is looked at."""
+
+    directions: int
+    """In which its records are looked for."""
+    lattice: Lattice
+    combs: int
+    share_of_noise: float
+    """Of the damage. With more, the noise's small loops about a shock count too."""
+
+
+FIRST_PASS = Pass(26, Lattice(side=16, cells=20), 1, share_of_noise=0.08)
+CLOSER_PASS = Pass(400, Lattice(side=24, cells=32), 2, share_of_noise=np.inf)
+
+
 def guided_planes(
     unit_stress: Floats, strength: Floats, duty: Packed, law: DamageLaw, noise: NoiseLaw
 ) -> tuple[Floats, Mask]:
     """(points, the columns of `grid`) the critical planes, and where they are to be trusted."""
     found, trusted = np.zeros((len(strength), grid.COLUMNS)), np.zeros(len(strength), bool)
-    has_shocks = noise.skeleton is not None and noise.skeleton.stretches
-    for directions, share in (ROUGH_SKELETON, CLOSE_SKELETON) if has_shocks else [CLOSE_SKELETON]:
+    skeleton = noise.skeleton
+    passes = [FIRST_PASS, CLOSER_PASS]
+    if skeleton is None or not skeleton.stretches:  # there are no records to look for
+        passes = [FIRST_PASS._replace(share_of_noise=np.inf)]
+    for own in passes:
         if (left := ~trusted).any():
-            stress, skeleton = unit_stress[left], noise.skeleton
-            skeletons = [skeleton.at_point(own, duty, directions) for own in stress if skeleton]
+            stress = unit_stress[left]
+            skeletons = [skeleton.at_point(one, duty, own.directions) for one in stress if skeleton]
             expected = noise.at(stress, law.equation)
-            search = _Search(stress, strength[left], duty, law, noise, expected, skeletons, share)
+            search = _Search(stress, strength[left], duty, law, noise, expected, skeletons, own)
             planes, trusted[left] = search.best_among(*search.candidates())
             found[left] = grid.worse_of(planes, found[left])
     return found, trusted
@@ -69,11 +84,14 @@ class _Search:
     expected: PointLaw
     skeletons: list[Packed]
     """One for each point, or none."""
-    share_of_noise: float
+    closeness: Pass
 
     def candidates(self) -> tuple[Planes, Floats]:
         """With their promise."""
-        points, lattice = len(self.strength), FOR_SKELETON if self.skeletons else FOR_NOISE
+        points, lattice = (
+            len(self.strength),
+            self.closeness.lattice if self.skeletons else FOR_NOISE,
+        )
         nodes = self._planes_at(lattice.angles(points))
         if not self.skeletons:
             planes = refined(lattice, nodes, self._planes_at, lambda planes: planes.size)
@@ -96,7 +114,7 @@ class _Search:
         planes = refined(lattice, nodes, self._planes_at, promise)
         if self.law.equation.peak_weight:
             planes = joined([planes, upright(points, self._planes_at, promise)])
-        planes = joined([combed(planes, self._planes_at, promise), noisiest])
+        planes = joined([combed(planes, self._planes_at, promise, self.closeness.combs), noisiest])
         return planes, promise(planes)
 
     def best_among(self, planes: Planes, promise: Floats) -> tuple[Floats, Mask]:
@@ -145,7 +163,7 @@ class _Search:
     @property
     def _smooth_share(self) -> float:
         """Of the damage, that the noise may do without jumps between planes that matter."""
-        return min(self.noise.cycles / FEWEST_CYCLES, self.share_of_noise)
+        return min(self.noise.cycles / FEWEST_CYCLES, self.closeness.share_of_noise)
 
     def _room(self, planes: Planes, counted: Planes) -> Floats:
         """By how much the law may err more on these planes, in the logarithm of the stress."""
