@@ -37,6 +37,8 @@ class Rating:
     """At roots. It is filled in by `criteria.roots`."""
     standard_error: Floats | None = None
     """As in `Outcome`. It is filled in by the assessor."""
+    search_error: Floats | None = None
+    """The share by which the utilisation may be higher on a plane that the search has missed."""
 
     def at(self, points: slice) -> "Rating":
         def cut(values: Any) -> Any:

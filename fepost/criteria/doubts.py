@@ -154,10 +154,12 @@ def _transitions(look: _Look) -> Looks:
 
 
 def _chance(look: _Look) -> Looks:
-    """The point might fail with another synthesis of the same spectra."""
+    """The point might fail with another synthesis of the same spectra, or another search."""
     if (error := look.rating.standard_error) is not None:
         damage = look.rating.damage * (1 + STANDARD_ERRORS * error)
         yield "synthesis-error", damage ** (1 / look.detail.resistance.normal.slope)
+    if (error := look.rating.search_error) is not None:
+        yield "missed-plane", look.rating.utilisation * (1 + error)
 
 
 def _credit(look: _Look) -> Looks:

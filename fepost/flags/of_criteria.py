@@ -130,6 +130,15 @@ OF_CRITERIA = (
         reach=MEASURED,
     ),
     Flag(
+        "missed-plane",
+        "A few cycles of a long history do the damage, so the search can miss a narrow wedge of "
+        "worse planes. The point fails if it has.",
+        Effect.DOUBT,
+        origin=Origin.SECOND_LOOK,
+        remedy="Lower the stress by a few percent, or take a criterion such as iiw.",
+        reach=MEASURED,
+    ),
+    Flag(
         "miner-sum",
         "A curve in figures is allowed a Miner sum of 1. The point fails at the 0.5 of a named "
         "IIW curve.",

@@ -76,7 +76,7 @@ def test_a_flag_stands_from_its_limit(flag, events, limit, keys):
 
 def test_every_second_look_is_tested():
     of_looks = {name for name, flag in FLAGS.items() if flag.origin is Origin.SECOND_LOOK}
-    elsewhere = {"synthesis-error", "root-class"}  # in tests/loading and tests/resistance
+    elsewhere = {"synthesis-error", "root-class", "missed-plane"}  # each with its own subject
     assert of_looks - elsewhere <= {case[0] for case in LIMITS}
 
 

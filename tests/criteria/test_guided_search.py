@@ -118,3 +118,19 @@ def test_the_steep_curve_of_unwelded_metal_has_a_law_of_its_own(trusted, monkeyp
     monkeypatch.setattr(critical, "noise_law", lambda *_: None)
     expected = cases.outcome("findley", stress, event, method="surface")
     assert found.damage == pytest.approx(expected.damage, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("duty", "utilisation", "is_doubted"),
+    [
+        ("shocks", 0.96, True),
+        ("shocks", 0.93, False),
+        ("shocks", 1.01, False),
+        ("means", 0.99, False),
+    ],
+)
+def test_a_pass_is_doubted_where_a_missed_wedge_could_fail_it(duty, utilisation, is_doubted):
+    stress, events = case(duty, 1)
+    stress *= utilisation / cases.outcome("findley", stress, events).utilisation
+    assert ("missed-plane" in cases.flags("findley", stress, events)) == is_doubted
+    assert "missed-plane" not in cases.flags("max-shear", stress, events)

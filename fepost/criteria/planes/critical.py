@@ -1,6 +1,7 @@
 """What the critical plane criteria share: finding the plane, for any kind of duty."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -28,10 +29,12 @@ from fepost.criteria.planes.tabled import tabled_planes
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost.job.record import Number
 from fepost.job.welds import method_of
+from fepost.loading.segment import WAVES
 from fepost.options import Option
 from fepost_readers.arrays import Floats, Mask
 
 START_SINES = np.linspace(0, np.sqrt(0.5), 6)  # beyond 45 degrees both stresses fall
+COMBED_SAMPLES, SMOOTH_GRAIN, LARGEST_MISS = 2000, 0.01, 0.06
 
 PLANE_STEP = Option(
     "plane_step",
@@ -76,12 +79,25 @@ def worst_plane(detail: Detail, equation: Equation) -> Rating:
         flags = {"peak-limited": found[:, grid.LIMITED] > 0}
         utilisation, plane = found[:, grid.UTILISATION], plane_normal(theta, phi)
         rating = Rating(damage, utilisation, range_of(detail, damage), plane, flags=flags)
+        rating = replace(rating, search_error=_search_error(detail, equation, found))
     if detail.trace.kept:
         thetas, phis = grid_angles(5 if detail.duty.samples < 5000 else 10)
         damages = _scan(detail, equation, 0, detail.unit_stress, thetas, phis)[..., grid.DAMAGE]
         thetas = thetas[: len(damages)]
         detail.trace.planes = np.degrees(thetas), np.degrees(phis), damages
     return rating
+
+
+def _search_error(detail: Detail, equation: Equation, found: Floats) -> Floats | None:
+    """Where few cycles do the damage, a narrow wedge of planes may stand out unseen.
+
+    Short histories are combed closely enough to find it. The figures cover the misses in trials.
+    """
+    samples = sum(part.samples for part in detail.duty.segments if part.kind not in WAVES)
+    if equation.counts != SHEAR or not equation.peak_weight or samples < COMBED_SAMPLES:
+        return None
+    grain = found[:, grid.GRAIN]
+    return np.where(grain > SMOOTH_GRAIN, np.minimum(grain, LARGEST_MISS), 0)
 
 
 def note_plane(detail: Detail, theta: Floats, phi: Floats) -> None:

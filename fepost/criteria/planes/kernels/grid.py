@@ -22,9 +22,10 @@ from fepost_readers.arrays import Floats
 
 # The columns of what is found about a plane. The tilt is sin^2 phi. The steepness is the highest
 # power of the loads with which the damage grows, as they are given and at their limit.
-# The size is that of the criterion's ranges, for the exponent SIZE_POWER.
-THETA, ALPHA, TILT, DAMAGE, UTILISATION, LIMITED, STEEPNESS, SIZE, RIVAL_THETA = range(9)
-COLUMNS = 9
+# The size is that of the criterion's ranges, for the exponent SIZE_POWER. The grain is the typical
+# share of one cycle in the damage; only a search gives it.
+THETA, ALPHA, TILT, DAMAGE, UTILISATION, LIMITED, STEEPNESS, SIZE, GRAIN, RIVAL_THETA = range(10)
+COLUMNS = 10
 SIZE_POWER = 4.0
 
 

@@ -26,6 +26,7 @@ from fepost.criteria.planes.kernels.scan import scan_nearby, scan_upright
 from fepost.criteria.planes.kernels.stress import SHEAR, TERM_LIMIT, steepest_tilt
 from fepost.criteria.planes.kernels.tries import (
     FRACTION,
+    GRAIN,
     MOST_DAMAGE,
     MOST_UTILISED,
     SLANT,
@@ -167,7 +168,7 @@ def _describe(search: Search, entry: Floats, used: float, plane: Floats) -> None
     plane[grid.SIZE] = powers ** (1 / grid.SIZE_POWER)
     plane[grid.UTILISATION] = math.exp(used / law.curve.slope)
     plane[grid.LIMITED] = limit_binds(tally, tilt)
-    plane[grid.RIVAL_THETA] = entry[THETA]
+    plane[grid.GRAIN], plane[grid.RIVAL_THETA] = entry[GRAIN], entry[THETA]
     plane[grid.STEEPNESS] = max(law.curve.slope, law.curve.slope_after)
     if law.curve.cutoff_range > 0 or law.curve.slope_after >= 2 * law.curve.slope:
         # Over a step of 5 % down, from the loads as given and from those that do the damage 1.
