@@ -124,7 +124,7 @@ def test_the_steep_curve_of_unwelded_metal_has_a_law_of_its_own(trusted, monkeyp
     ("duty", "utilisation", "is_doubted"),
     [
         ("shocks", 0.96, True),
-        ("shocks", 0.93, False),
+        ("shocks", 0.92, False),
         ("shocks", 1.01, False),
         ("means", 0.99, False),
     ],

@@ -9,7 +9,7 @@ from fepost.counting.shocks import GOLDEN_ANGLE
 from fepost_readers.arrays import Floats, Ints, Mask
 
 FINEST = np.radians(1)  # cells are refined until they are smaller
-UPRIGHT_STEP, UPRIGHT_BEST = np.radians(1), 36
+UPRIGHT_STEP, UPRIGHT_BEST = np.radians(1), 16
 CORNERS = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]], np.float32)
 COMBS = (5.0, 10), (2.0, 8), (0.7, 6), (0.25, 3)
 """The radius in degrees of discs, and about how many of the best planes they are laid."""

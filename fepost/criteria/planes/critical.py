@@ -34,7 +34,7 @@ from fepost.options import Option
 from fepost_readers.arrays import Floats, Mask
 
 START_SINES = np.linspace(0, np.sqrt(0.5), 6)  # beyond 45 degrees both stresses fall
-COMBED_SAMPLES, SMOOTH_GRAIN, LARGEST_MISS = 2000, 0.01, 0.06
+COMBED_SAMPLES, SMOOTH_GRAIN, LARGEST_MISS = 2000, 0.01, 0.08  # see `_search_error`
 
 PLANE_STEP = Option(
     "plane_step",

@@ -50,7 +50,7 @@ class Pass(NamedTuple):
     """Of the damage. With more, the noise's small loops about a shock count too."""
 
 
-FIRST_PASS = Pass(26, Lattice(side=16, cells=20), 1, share_of_noise=0.08)
+FIRST_PASS = Pass(26, Lattice(side=16, cells=12), 1, share_of_noise=0.08)
 CLOSER_PASS = Pass(400, Lattice(side=24, cells=32), 2, share_of_noise=np.inf)
 
 
