@@ -56,7 +56,7 @@ class Stretch:
         weights = np.concatenate([to_round @ signals, np.zeros((3 - rank, len(self.loads)))])
         directions = directions * (np.arange(3) < rank)  # a path may be flat, or a line
         lengths = np.linalg.norm(directions, axis=1)
-        path = weights @ self.values
+        path = weights.astype(self.values.dtype) @ self.values  # a long history is not copied
         path -= (weights @ self.mean)[:, None]
         return record_times(path, directions[lengths > 0] / lengths[lengths > 0, None])
 

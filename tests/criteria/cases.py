@@ -4,6 +4,7 @@ import numpy as np
 
 from fepost import Job
 from fepost.criteria import apply_criterion, explain
+from fepost.criteria.planes import critical
 from fepost.loading import build_duty
 from tests.criteria.brute_force import DAMAGE, Point
 from tests.criteria.brute_force_counting import Line
@@ -127,6 +128,19 @@ def life(*arguments, **keys):
 
 def flags(*arguments, **keys):
     return {name for name, raised in outcome(*arguments, **keys).flags.items() if raised.any()}
+
+
+def watch_search(monkeypatch, name):
+    """For each point that goes through this quick search, whether its result stands."""
+    seen, search = [], getattr(critical, name)
+
+    def watched(*arguments):
+        found, where = search(*arguments)
+        seen.extend(where)
+        return found, where
+
+    monkeypatch.setattr(critical, name, watched)
+    return seen
 
 
 def point(stress, events, options, count=720, **keys):

@@ -43,16 +43,7 @@ def case(duty, points):
 
 @pytest.fixture
 def trusted(monkeypatch):
-    """For each point that went through the guided search, whether its result stood."""
-    seen, search = [], critical.guided_planes
-
-    def watched(*arguments):
-        found, where = search(*arguments)
-        seen.extend(where)
-        return found, where
-
-    monkeypatch.setattr(critical, "guided_planes", watched)
-    return seen
+    return cases.watch_search(monkeypatch, "guided_planes")
 
 
 def general(monkeypatch, *arguments):

@@ -19,16 +19,7 @@ def hum(random):
 
 @pytest.fixture
 def trusted(monkeypatch):
-    """For each point that went through the tabled search, whether its result stood."""
-    seen, search = [], critical.tabled_planes
-
-    def watched(*arguments):
-        found, where = search(*arguments)
-        seen.extend(where)
-        return found, where
-
-    monkeypatch.setattr(critical, "tabled_planes", watched)
-    return seen
+    return cases.watch_search(monkeypatch, "tabled_planes")
 
 
 def on_surface(stress, events, options=None, **keys):
