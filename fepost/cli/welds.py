@@ -88,15 +88,16 @@ def command(
     search |= {"box": box and (box[:3], box[3:]), "kinds": kinds or None}
     with terminal.working("Finding welds"):
         survey = found_welds(file, deck, units, **search)
+    if html:  # before the list, whose reader may leave early
+        from fepost.tools.choosing import write_page
+
+        with terminal.working("Writing the page"):
+            write_page(survey, html, **search)
     if as_json:
         click.echo(json.dumps(survey.described(), indent=1))
     else:
         _show(survey, show_all)
     if html:
-        from fepost.tools.choosing import write_page
-
-        with terminal.working("Writing the page"):
-            write_page(survey, html, **search)
         click.echo(f"Open {html} in a browser to choose the welds.", err=as_json)
     if survey.found and (show or screenshot):
         from fepost.output.pictures.viewer import plot_found

@@ -8,6 +8,7 @@ import numpy as np
 from fepost.geometry.vectors import unit
 from fepost.output.pictures.body import Body
 from fepost.output.pictures.shot import Camera
+from fepost.welds.points import WeldPoints
 from fepost_readers.arrays import Floats
 
 _CLOSE_UP = 0.8
@@ -30,6 +31,11 @@ class Spot:
     """The size of the detail."""
     border: str | None = None
     """A colour that ties the label to its weld."""
+
+
+def spot_at(body: Body, points: WeldPoints, index: int, text: str, kind: str, reach: float) -> Spot:
+    frame = np.eye(3) if points.frame is None else np.nan_to_num(points.frame[index])
+    return Spot(text, kind, body.places([points])[index], frame, reach)
 
 
 def overview(body: Body, spots: Sequence[Spot], aspect: float) -> Camera:

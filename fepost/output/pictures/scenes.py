@@ -10,7 +10,7 @@ from fepost import readable
 from fepost.output.colours import APART, BANDS, Scale
 from fepost.output.fields import on_mesh
 from fepost.output.pictures.body import Body, weld_nodes
-from fepost.output.pictures.camera import Spot
+from fepost.output.pictures.camera import Spot, spot_at
 from fepost.output.pictures.scene import Scene
 from fepost.result.combined import Combined, millimetres
 from fepost.result.records import QUANTITIES, joined, require_mesh
@@ -95,7 +95,9 @@ class RunScenes:
 
     def _label(self, zone: Zone, text: str) -> Spot:
         text += f"\nnode {readable.shortened(zone.node, 24)}"
-        return _spot(self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach)
+        return spot_at(
+            self.body, zone.weld.points, zone.index, text, KINDS[zone.status], zone.reach
+        )
 
 
 def _with_a_range(combined: Combined) -> list[str]:
@@ -116,13 +118,8 @@ def found_scene(model: FEModel, welds: Sequence[WeldPoints], mm: float) -> Scene
     for index, name in enumerate(list(order)[:MOST_NAMES]):
         # Not all at the middle, where those of parallel welds would crowd.
         at = len(first[name].labels) * (2 + index % 5) // 8
-        spot = _spot(body, first[name], at, name, "plain", 0.03 * body.size)
+        spot = spot_at(body, first[name], at, name, "plain", 0.03 * body.size)
         spots.append(replace(spot, border=APART[index % BANDS]))
     named = f", the first {MOST_NAMES} named" if len(order) > MOST_NAMES else ""
     title = f"{readable.counted(len(order), 'weld')} found{named}"
     return Scene(body, welds, levels, APART, spots, title, mm)
-
-
-def _spot(body: Body, points: WeldPoints, index: int, text: str, kind: str, reach: float) -> Spot:
-    frame = np.eye(3) if points.frame is None else np.nan_to_num(points.frame[index])
-    return Spot(text, kind, body.places([points])[index], frame, reach)

@@ -11,7 +11,7 @@ from fepost.geometry.graphs import first_of
 from fepost.job.welds import KINDS, Weld, method_of
 from fepost.output import colours
 from fepost.output.pictures.body import Body, weld_nodes
-from fepost.output.pictures.camera import overview
+from fepost.output.pictures.camera import overview, spot_at
 from fepost.output.pictures.grid import cells_of, pairs_between
 from fepost.output.templating import template
 from fepost.output.web.outside import model_of, on_stage
@@ -77,8 +77,10 @@ def page_of(choices: Choices) -> str:
         cell = max(2 * cell, 2e-4 * body.size)
     first, is_toe = first_of(site), method_of(choices.search).site == "toe"
     digits = 2 + int(np.ceil(np.log10(choices.mm)))  # a hundredth of a millimetre
+    # The first view shows the first lines, and not the back of their plate.
+    spots = [spot_at(body, w, len(w.labels) // 2, "", "plain", 0.03 * body.size) for w in welds[:5]]
     content = {
-        "model": model_of(body, overview(body, [], 1.5).axes),
+        "model": model_of(body, overview(body, spots, 1.5).axes),
         "palette": colours.APART,
         "kinds": KINDS,
         "method": choices.search.method,

@@ -9,6 +9,7 @@ import pytest
 import fepost
 from fepost.job import Weld
 from fepost.output.pictures.body import Body
+from fepost.output.web import choosing
 from fepost.tools.choosing import choices_of, write_page
 from fepost.tools.inspection import Survey
 from fepost.welds import survey
@@ -123,3 +124,11 @@ def test_the_page_replaces_no_other_kind_of_file(samples, tmp_path):
     (tmp_path / "job.toml").write_text("mine")
     done = invoke("welds", samples / "shell_frame/model.frd", "--html", tmp_path / "job.toml")
     assert (done.exit_code, (tmp_path / "job.toml").read_text()) == (2, "mine")
+
+
+@pytest.mark.parametrize("up", [1, -1])
+def test_the_first_view_is_of_the_plates_welded_side(up, tmp_path, monkeypatch):
+    model, model_of, views = tee(along=4), choosing.model_of, []
+    monkeypatch.setattr(choosing, "model_of", lambda *own: views.append(own[1]) or model_of(*own))
+    page_for(replace(model, points=model.points * [1, up, up]), tmp_path)
+    assert up * views[0][2, 2] > 0
