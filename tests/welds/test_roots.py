@@ -131,12 +131,14 @@ def test_at_a_bare_corner_of_a_solid_a_single_weld_may_lie_on_either_face():
 
 
 @pytest.mark.parametrize("pull", [0, 100])
-def test_a_search_passes_over_a_ledge_and_names_the_joint_that_it_cannot_assess(pull):
+@pytest.mark.parametrize("at", [46, 20], ids=["far from the web", "near it"])
+def test_a_search_passes_over_a_ledge_and_names_the_joint_that_it_cannot_assess(pull, at):
     filled = np.zeros((60, 8, 16), bool)
-    filled[:, :, :3] = filled[8:10] = filled[46:50, :, :5] = True  # a web, and a stub
+    filled[:, :, :3] = filled[8:10] = filled[at : at + 4, :, :5] = True  # a web, and a stub
     model = lattice(filled, lambda i, j, k: (4.0 * i, 4.0 * j, 4.0 * k), "hex8")
     stress = np.zeros((len(model.points), 6))
     stress[:, 2] = np.where(model.points[:, 0] < 60, N / T, pull)
     found = roots(model, Stress(stress))
     assert [root.stress[3, 0, 0] for root in found] == pytest.approx([N, N])
-    assert {line.position[0] for line in found[0].left_out if line.needs_check} == {184, 200}
+    unchecked = {line.position[0] for line in found[0].left_out if line.needs_check}
+    assert unchecked == {4 * at, 4 * at + 16}

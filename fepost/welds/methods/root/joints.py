@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.geometry.graphs import least_by
+from fepost.geometry.graphs import components, least_by
 from fepost.geometry.vectors import dot, norm
 from fepost.job.welds import Weld
 from fepost.welds.plan import Plan
@@ -168,6 +168,16 @@ class ToePoints:
         partner, leg = np.full(count, -1), np.zeros(count)
         partner[own[nearest]], leg[own[nearest]] = other[nearest], meetings.leg[nearest]
         return Roles(attached, uncertain, (partner >= 0) & ~attached, partner, leg)
+
+    def cut_off(self, known: Mask) -> Mask:
+        """The points whose line meets none with a known point, not even by way of others."""
+        plans = self.plan[-1] + 1
+        lone = np.flatnonzero((np.bincount(self.plan, known, plans) == 0)[self.plan])
+        step = 1.01 * np.fmax(self.spacing, self.thickness)
+        near = self.tree.query_ball_point(self.position[lone], step[lone])
+        own, other = np.repeat(lone, list(map(len, near))), np.concatenate([lone[:0], *near])
+        joint = components(plans, self.plan[own], self.plan[other])[self.plan]
+        return np.asarray(np.bincount(joint, known)[joint] == 0)
 
     def apart(self, points: Mask, others: Mask, reach: Floats) -> Mask:
         """The points that have none of the others within reach, nor next on their line."""
