@@ -13,7 +13,7 @@ from fepost.output.pictures.shot import LIGHT, Layer, Shot
 from fepost_readers.arrays import Floats, Ints
 
 _FINER = 1.5  # pixels drawn for each one shown, against jagged edges
-_PIXELS_AT_ONCE = 4_000_000
+_CELLS_AT_ONCE, _PIXELS_AT_ONCE = 50_000, 2_000_000
 _LINE_LIFT = 2.5  # pixels towards the viewer, so that an edge wins against its own faces
 
 
@@ -23,9 +23,9 @@ def draw(shot: Shot) -> Ints:
     nearest = np.full(width * height, -np.inf)
     image = np.full((width * height, 3), 255, np.uint8)
     cut = shot.camera.cut * height / (2 * shot.camera.half_height)
-    for layer in shot.layers:
-        corners = _corners(layer, shot, size)
-        for pixels, depth, level, light in _fragments(corners, layer.shading, size):
+    parts = ((corners, own.shading) for own in shot.layers for corners in _corners(own, shot, size))
+    for corners, shading in parts:
+        for pixels, depth, level, light in _fragments(corners, shading, size):
             depth[depth > cut] = -np.inf
             np.maximum.at(nearest, pixels, depth)
             won = np.flatnonzero((depth == nearest[pixels]) & (depth > -np.inf))
@@ -34,14 +34,19 @@ def draw(shot: Shot) -> Ints:
     return image.reshape(height, width, 3)
 
 
-def _corners(layer: Layer, shot: Shot, size: tuple[int, int]) -> Floats:
-    """(triangles, 3, 4) x, y, depth and level of those in the picture. A line becomes two."""
+def _corners(layer: Layer, shot: Shot, size: tuple[int, int]) -> Iterator[Floats]:
+    """(triangles, 3, 4) x, y, depth and level of those in the picture, some at a time."""
     seen = shot.camera.project(layer.points, size)
-    corners = np.column_stack([seen, np.broadcast_to(layer.levels, len(seen))])[layer.cells]
-    inside = (corners[..., :2].max(axis=1) >= 0) & (corners[..., :2].min(axis=1) <= size)
-    corners = corners[inside.all(axis=1)]
-    if layer.cells.shape[1] == 3:
-        return np.asarray(corners)
+    seen = np.column_stack([seen, np.broadcast_to(layer.levels, len(seen))])
+    for start in range(0, len(layer.cells), _CELLS_AT_ONCE):
+        corners = seen[layer.cells[start : start + _CELLS_AT_ONCE]]
+        inside = (corners[..., :2].max(axis=1) >= 0) & (corners[..., :2].min(axis=1) <= size)
+        corners = corners[inside.all(axis=1)]
+        yield corners if layer.cells.shape[1] == 3 else _strips(corners)
+
+
+def _strips(corners: Floats) -> Floats:
+    """Each line as two triangles."""
     start, end = (corners + np.array([0, 0, _LINE_LIFT, 0])).swapaxes(0, 1)
     across = np.zeros_like(start)
     across[:, :3] = 0.75 * unit(np.cross((end - start)[:, :3], [0, 0, 1]))

@@ -78,11 +78,11 @@ def _fewer(body: Body) -> tuple[Ints, Ints, Ints]:
 
 def _features(body: Body) -> Ints:
     """A number for each vertex: that of its smooth face, its sharp edge, or its corner."""
-    edges_at = np.bincount(body.outline.ravel(), minlength=len(body.points))
-    sides = body.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-    in_faces = sides[(edges_at == 0)[sides].all(axis=1)]
+    in_face = np.bincount(body.outline.ravel(), minlength=len(body.points)) == 0
+    sides = body.triangles.astype(np.int32)[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    sides = sides[in_face[sides].all(axis=1)]
     # Where plates meet, each has an edge of its own there.
     outline = pairs_between(body.outline, np.arange(len(body.points)))
     runs_on = np.bincount(outline.ravel(), minlength=len(body.points)) == 2
     in_edges = outline[runs_on[outline].all(axis=1)]
-    return components(len(body.points), *np.concatenate([in_faces, in_edges]).T)
+    return components(len(body.points), *np.concatenate([sides, in_edges], dtype=np.int32).T)
