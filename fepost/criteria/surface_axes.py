@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.criteria.detail import Detail
-from fepost.criteria.planes.critical import normal_weights, shear_weights
 from fepost.criteria.planes.largest_shear import deviation
+from fepost.criteria.planes.weights import normal_weights, shear_weights
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost_readers.arrays import Floats
 

@@ -18,13 +18,12 @@ from fepost.criteria.planes.critical import (
     counted_planes,
     harmonic_angles,
     harmonic_normal_range,
-    normal_weights,
     note_plane,
     plane_normal,
-    shear_weights,
 )
 from fepost.criteria.planes.kernels import grid
 from fepost.criteria.planes.kernels.stress import NORMAL, TERM_LIMIT, Equation
+from fepost.criteria.planes.weights import normal_weights, shear_weights
 from fepost.criteria.solve import at_largest
 from fepost.resistance import CurveRules
 from fepost_readers.arrays import Floats

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.counting.shocks import GOLDEN_ANGLE
+from fepost.criteria.planes.weights import normal_weights, shear_weights
 from fepost_readers.arrays import Floats, Ints, Mask
 
 FINEST = np.radians(1)  # cells are refined until they are smaller
@@ -60,12 +61,11 @@ class Lattice(NamedTuple):
 def stress_weights(angles: Floats) -> tuple[Floats, Floats, Floats]:
     """(points, 3, planes) those of the counted signal and of the normal stress; and sin alpha."""
     theta, slant = angles[:, 0], angles[:, 1]
-    cosine, sine, lean = np.cos(2 * theta), np.sin(2 * theta), np.sin(slant)
+    lean = np.sin(slant)
     across, along = lean * abs(lean), np.cos(slant)
     length = np.sqrt(across**2 + along**2)
     sin_alpha, cos_alpha = across / length, along / length
-    normal = np.stack([(1 + cosine) / 2, (1 - cosine) / 2, sine], axis=1)
-    shear = np.stack([-sine / 2, sine / 2, cosine], axis=1)
+    normal, shear = normal_weights(theta, axis=1), shear_weights(theta, axis=1)
     return cos_alpha[:, None] * shear + sin_alpha[:, None] * normal, normal, sin_alpha
 
 

@@ -26,6 +26,7 @@ from fepost.criteria.planes.kernels.stress import (
 )
 from fepost.criteria.planes.noise import noise_law
 from fepost.criteria.planes.tabled import tabled_planes
+from fepost.criteria.planes.weights import normal_weights
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost.job.record import Number
 from fepost.job.welds import method_of
@@ -42,18 +43,6 @@ PLANE_STEP = Option(
     default=None,
     description="Plane criteria: search a fixed grid of this many degrees, to reproduce a paper.",
 )
-
-
-def normal_weights(theta: Floats) -> Floats:
-    """(..., 3) factors on the components that give the normal stress at theta in the surface."""
-    cosine = np.cos(2 * theta)
-    return np.stack([(1 + cosine) / 2, (1 - cosine) / 2, np.sin(2 * theta)], axis=-1)
-
-
-def shear_weights(theta: Floats) -> Floats:
-    """The same for the shear stress in the surface."""
-    sine = np.sin(2 * theta)
-    return np.stack([-sine / 2, sine / 2, np.cos(2 * theta)], axis=-1)
 
 
 def plane_normal(theta: Floats, phi: Floats) -> Floats:

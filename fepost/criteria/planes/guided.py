@@ -88,10 +88,8 @@ class _Search:
 
     def candidates(self) -> tuple[Planes, Floats]:
         """With their promise."""
-        points, lattice = (
-            len(self.strength),
-            self.closeness.lattice if self.skeletons else FOR_NOISE,
-        )
+        points = len(self.strength)
+        lattice = self.closeness.lattice if self.skeletons else FOR_NOISE
         nodes = self._planes_at(lattice.angles(points))
         if not self.skeletons:
             planes = refined(lattice, nodes, self._planes_at, lambda planes: planes.size)

@@ -12,7 +12,8 @@ import numpy as np
 
 from fepost.counting.sizes import EXPONENTS
 from fepost.criteria.detail import Detail
-from fepost.criteria.planes.critical import grid_angles, normal_weights, plane_normal, shear_weights
+from fepost.criteria.planes.critical import grid_angles, plane_normal
+from fepost.criteria.planes.weights import normal_weights, shear_weights
 from fepost.criteria.solve import at_largest, highest_angles
 from fepost_readers.arrays import Floats, Ints
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fepost.geometry.vectors import unit
+from fepost.geometry.vectors import batches, unit
 from fepost.output.pictures.shot import LIGHT, Layer, Shot
-from fepost_readers.arrays import Floats, Ints
+from fepost_readers.arrays import Floats, Ints, ranges
 
 _FINER = 1.5  # pixels drawn for each one shown, against jagged edges
-_CELLS_AT_ONCE, _PIXELS_AT_ONCE = 50_000, 2_000_000
+_PIXELS_AT_ONCE = 2_000_000
 _LINE_LIFT = 2.5  # pixels towards the viewer, so that an edge wins against its own faces
 
 
@@ -38,8 +38,8 @@ def _corners(layer: Layer, shot: Shot, size: tuple[int, int]) -> Iterator[Floats
     """(triangles, 3, 4) x, y, depth and level of those in the picture, some at a time."""
     seen = shot.camera.project(layer.points, size)
     seen = np.column_stack([seen, np.broadcast_to(layer.levels, len(seen))])
-    for start in range(0, len(layer.cells), _CELLS_AT_ONCE):
-        corners = seen[layer.cells[start : start + _CELLS_AT_ONCE]]
+    for at in batches(len(layer.cells)):
+        corners = seen[layer.cells[at]]
         inside = (corners[..., :2].max(axis=1) >= 0) & (corners[..., :2].min(axis=1) <= size)
         corners = corners[inside.all(axis=1)]
         yield corners if layer.cells.shape[1] == 3 else _strips(corners)
@@ -90,9 +90,7 @@ def _fragments(
 def _between(low: Floats, high: Floats, limit: int) -> tuple[Ints, Ints]:
     """Each pixel whose centre lies in an interval: the interval's index, and the pixel's."""
     first, last = (np.ceil(end - 0.5).clip(0, limit).astype(np.intp) for end in (low, high))
-    counts = last - first
-    which = np.repeat(np.arange(len(low)), counts)
-    return which, np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
+    return ranges(first, last)
 
 
 def _at(start: Floats, end: Floats, y: Floats) -> Floats:

@@ -91,7 +91,7 @@ def count(bench: Bench, law: DamageLaw, theta: float, alpha: float) -> None:
     resolve(bench.history, counted, bench.signals[0, :samples])
     if uses_peaks(law.equation):
         resolve(bench.history, normal, bench.signals[1, :samples])
-    count_signals(bench, law)
+    count_on_bench(bench, law)
 
 
 @kernel
@@ -104,7 +104,7 @@ def signal_weights(equation: Equation, theta: float, alpha: float) -> tuple[Weig
 
 
 @kernel
-def count_signals(bench: Bench, law: DamageLaw) -> None:
+def count_on_bench(bench: Bench, law: DamageLaw) -> None:
     """Counts the first of `bench.signals`, with the second as its companion."""
     samples, cycles = bench.layout.bounds[-1], bench.cycles
     signal = bench.signals[0, :samples]

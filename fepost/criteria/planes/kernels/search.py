@@ -12,7 +12,7 @@ from fepost.criteria.planes.kernels.climb import climb_all
 from fepost.criteria.planes.kernels.damage import (
     NOTHING,
     DamageLaw,
-    count_signals,
+    count_on_bench,
     damage,
     limit_binds,
     score,
@@ -107,7 +107,7 @@ def _search_or_rate(
             resolve(components[point], counted, unit_signals[0])
             resolve(components[point], normal, unit_signals[1])
             superpose(unit_signals, loads, bench.signals)
-            count_signals(bench, law)
+            count_on_bench(bench, law)
             entry = search.tries[record_try(search, theta, slant, guess)]
             _describe(search, entry, entry[MOST_UTILISED], planes[point, n])
 

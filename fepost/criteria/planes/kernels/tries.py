@@ -63,11 +63,8 @@ def try_plane(search: Search, theta: float, slant: float, guess: float) -> int:
 @kernel
 def record_try(search: Search, theta: float, slant: float, guess: float) -> int:
     """The same for a plane whose cycles have just been counted."""
-    tally, tries, best = (
-        tally_of(search.bench, search.law, alpha_of(slant)),
-        search.tries,
-        search.best,
-    )
+    tries, best = search.tries, search.best
+    tally = tally_of(search.bench, search.law, alpha_of(slant))
     fraction, most_damage = worst_tilt(tally, 1.0, guess)
     grain = _grain(tally.effective, tally.counts)
     used = _highest_utilisation(tally, fraction, most_damage, guess)

@@ -169,15 +169,17 @@ class ToePoints:
         partner[own[nearest]], leg[own[nearest]] = other[nearest], meetings.leg[nearest]
         return Roles(attached, uncertain, (partner >= 0) & ~attached, partner, leg)
 
-    def cut_off(self, known: Mask) -> Mask:
-        """The points whose line meets none with a known point, not even by way of others."""
-        plans = self.plan[-1] + 1
-        lone = np.flatnonzero((np.bincount(self.plan, known, plans) == 0)[self.plan])
+    def foreign(self, known: Mask) -> Mask:
+        """The points on lines that have no known point, and are welds of their own: they are
+        long, or they meet no line that has one, not even by way of others."""
+        is_lone = (np.bincount(self.plan, known) == 0)[self.plan]
+        is_long = np.bincount(self.plan, self.spacing)[self.plan] > 2 * self.reach
+        lone = np.flatnonzero(is_lone)
         step = 1.01 * np.fmax(self.spacing, self.thickness)
         near = self.tree.query_ball_point(self.position[lone], step[lone])
         own, other = np.repeat(lone, list(map(len, near))), np.concatenate([lone[:0], *near])
-        joint = components(plans, self.plan[own], self.plan[other])[self.plan]
-        return np.asarray(np.bincount(joint, known)[joint] == 0)
+        joint = components(self.plan[-1] + 1, self.plan[own], self.plan[other])[self.plan]
+        return np.asarray(is_lone & is_long | (np.bincount(joint, known)[joint] == 0))
 
     def apart(self, points: Mask, others: Mask, reach: Floats) -> Mask:
         """The points that have none of the others within reach, nor next on their line."""

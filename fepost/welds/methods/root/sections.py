@@ -113,10 +113,6 @@ def no_joint(model: FEModel, nodes: Ints) -> InputError:
 def without_a_role(plans: Sequence[Plan], toes: ToePoints, roles: Roles) -> Iterator[Plan]:
     """Toes at which no root is assessed. Those round the end of a plate belong to its joint."""
     known = roles.attached | roles.base
-    # A line of which no point has a role is a weld of its own if it is long, or meets no joint.
-    length = np.bincount(toes.plan, toes.spacing)[toes.plan]
-    is_foreign = (np.bincount(toes.plan, known) == 0)[toes.plan] & (length > 2 * toes.reach)
-    is_foreign |= toes.cut_off(known)
-    lost = toes.apart(~known, known, 2 * toes.reach) | is_foreign & toes.on_face
+    lost = toes.apart(~known, known, 2 * toes.reach) | toes.foreign(known) & toes.on_face
     for plan, own, _ in parts_of(toes, lost):
         yield plans[plan].take(own).leaving_out(*_NO_ATTACHED_PLATE)
